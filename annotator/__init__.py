@@ -1,0 +1,1 @@
+"""Tools that help authors mark up pages: the editor, suggestions and wrappers."""

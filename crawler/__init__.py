@@ -1,0 +1,1 @@
+"""The Scrapy spider, its frontier, and the policy that every fetch obeys."""

@@ -1,0 +1,1 @@
+"""Terms, documents, rules and ontologies. Pure values: no storage and no network."""

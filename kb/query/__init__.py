@@ -1,0 +1,1 @@
+"""Queries over a perspective, as atoms and as SPARQL."""

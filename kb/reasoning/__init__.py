@@ -1,0 +1,1 @@
+"""The Datalog engine: rules compiled to SQL and run in DuckDB."""

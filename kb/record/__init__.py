@@ -1,0 +1,1 @@
+"""The record: the one part of a store that must never be lost."""

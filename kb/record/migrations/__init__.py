@@ -1,0 +1,1 @@
+"""Alembic migrations. A revision's number is the format version that it produces."""

@@ -1,0 +1,177 @@
+"""Documents and the log of their changes."""
+
+import dataclasses
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import sqlalchemy as sa
+
+from kb.model.errors import StoreError
+from kb.model.problems import Problem
+from kb.model.sites import site_of
+from kb.record import blobs
+from kb.record.database import open_database
+from kb.record.entries import Content, Entry, Page, Summary
+from kb.record.tables import changes, documents, notes, store
+
+_SUMMARY = [documents.c[field.name] for field in dataclasses.fields(Summary)]
+_CHUNK = 500
+
+
+class Position(NamedTuple):
+    """A point in one record's log. Everything up to `sequence` is committed."""
+
+    identity: str
+    sequence: int
+
+
+class Record:
+    """Safe to use from several threads and processes at once."""
+
+    def __init__(self, folder: Path) -> None:
+        self.engine = open_database(folder)
+        self._writer = self.engine.execution_options(writing=True)
+
+    def close(self) -> None:
+        self.engine.dispose()
+
+    @contextmanager
+    def writing(self, connection: sa.Connection | None = None) -> Iterator[sa.Connection]:
+        """A transaction: the caller's if it passes one, else a new one."""
+        if connection is not None:
+            yield connection
+            return
+        try:
+            with self._writer.begin() as connection:
+                yield connection
+        except sa.exc.OperationalError as error:
+            raise StoreError(f"Cannot write to the store: {error.orig}") from error
+
+    @contextmanager
+    def reading(self) -> Iterator[sa.Connection]:
+        try:
+            with self.engine.connect() as connection:
+                yield connection
+        except sa.exc.DatabaseError as error:
+            raise StoreError(f"Cannot read the store: {error.orig}") from error
+
+    def put(self, entries: Iterable[Entry], connection: sa.Connection | None = None) -> None:
+        """Add or replace documents, all or none."""
+        rows = {entry.summary.url: _as_row(entry) for entry in entries}
+        if not rows:
+            return
+        with self.writing(connection) as connection:
+            self._log(connection, list(rows))
+            for chunk in chunks(list(rows)):
+                connection.execute(sa.delete(documents).where(documents.c.url.in_(chunk)))
+            connection.execute(sa.insert(documents), list(rows.values()))
+
+    def remove(self, urls: Sequence[str], connection: sa.Connection | None = None) -> int:
+        """Remove documents, and return how many there were."""
+        removed: list[str] = []
+        with self.writing(connection) as connection:
+            for chunk in chunks(urls):
+                statement = sa.delete(documents).where(documents.c.url.in_(chunk)).returning(documents.c.url)
+                removed += connection.scalars(statement)
+            if removed:
+                self._log(connection, removed)
+        return len(removed)
+
+    def _log(self, connection: sa.Connection, urls: list[str]) -> None:
+        # The counter's row stays locked until the commit, so changes commit in the order of their numbers.
+        advance = sa.update(store).values(sequence=store.c.sequence + 1).returning(store.c.sequence)
+        sequence = connection.execute(advance).scalar_one()
+        for chunk in chunks(urls):
+            connection.execute(sa.delete(changes).where(changes.c.url.in_(chunk)))
+        connection.execute(sa.insert(changes), [{"url": url, "sequence": sequence} for url in urls])
+
+    def position(self) -> Position:
+        with self.reading() as connection:
+            return Position(*connection.execute(sa.select(store.c.identity, store.c.sequence)).one())
+
+    def changed_since(self, sequence: int) -> list[str]:
+        """The URLs added, replaced or removed after `sequence`. Read `position()` before calling this."""
+        with self.reading() as connection:
+            return list(connection.scalars(sa.select(changes.c.url).where(changes.c.sequence > sequence)))
+
+    def totals(self) -> tuple[int, int]:
+        """The number of documents, and of the facts that they state."""
+        query = sa.select(sa.func.count(), sa.func.coalesce(sa.func.sum(documents.c.fact_count), 0))
+        with self.reading() as connection:
+            count, facts = connection.execute(query).one()
+        return int(count), int(facts)
+
+    def summaries(self, urls: Sequence[str] | None = None) -> Iterator[Summary]:
+        """Those of the given documents that exist; by default all, in order of URL."""
+        for row in self._rows(_SUMMARY, urls):
+            fields = row._asdict()
+            fields["aliases"], fields["syntaxes"] = tuple(row.aliases), tuple(row.syntaxes)
+            fields["problems"] = tuple(
+                Problem(code, severity, row.url, line, message)
+                for code, severity, line, message in row.problems
+            )
+            yield Summary(**fields)
+
+    def contents(self, urls: Sequence[str] | None = None) -> Iterator[Content]:
+        names = ("url", "trusted", "aliases", "canonical", "facts", "shoe")
+        for row in self._rows([documents.c[name] for name in names], urls):
+            shoe = None if row.shoe is None else blobs.unpack_shoe(row.shoe)
+            yield Content(
+                row.url, row.trusted, tuple(row.aliases), row.canonical, blobs.unpack(row.facts), shoe
+            )
+
+    def texts(self, urls: Sequence[str] | None = None) -> Iterator[tuple[str, str, str]]:
+        """Each document's URL, title and visible text."""
+        for url, title, text in self._rows([documents.c.url, documents.c.title, documents.c.text], urls):
+            yield url, title, blobs.unpack(text).decode()
+
+    def page(self, url: str) -> Page | None:
+        """A document as it was fetched."""
+        for row in self._rows([documents.c[field.name] for field in dataclasses.fields(Page)], [url]):
+            return Page(**row._asdict() | {"body": blobs.unpack(row.body), "aliases": tuple(row.aliases)})
+        return None
+
+    def _rows(self, columns: Sequence[sa.Column[Any]], urls: Sequence[str] | None) -> Iterator[sa.Row[Any]]:
+        query = sa.select(*columns).order_by(documents.c.url).execution_options(yield_per=16)
+        with self.reading() as connection:
+            if urls is None:
+                yield from connection.execute(query)
+            for chunk in chunks(urls or ()):
+                yield from connection.execute(query.where(documents.c.url.in_(chunk)))
+
+    def note(self, kind: str, name: str) -> Any:
+        """A small piece of JSON that users made, such as a named perspective; None if there is none."""
+        query = sa.select(notes.c.content).where(notes.c.kind == kind, notes.c.name == name)
+        with self.reading() as connection:
+            return connection.scalar(query)
+
+    def notes(self, kind: str) -> dict[str, Any]:
+        query = sa.select(notes.c.name, notes.c.content).where(notes.c.kind == kind).order_by(notes.c.name)
+        with self.reading() as connection:
+            return {row.name: row.content for row in connection.execute(query)}
+
+    def set_note(self, kind: str, name: str, content: Any) -> None:
+        """Keep a note, or delete it if `content` is None."""
+        with self.writing() as connection:
+            connection.execute(sa.delete(notes).where(notes.c.kind == kind, notes.c.name == name))
+            if content is not None:
+                connection.execute(sa.insert(notes).values(kind=kind, name=name, content=content))
+
+
+def chunks(urls: Sequence[str]) -> Iterator[Sequence[str]]:
+    """Slices short enough for an SQL `IN` list."""
+    return (urls[start : start + _CHUNK] for start in range(0, len(urls), _CHUNK))
+
+
+def _as_row(entry: Entry) -> dict[str, Any]:
+    summary = entry.summary
+    return {column.name: getattr(summary, column.name) for column in _SUMMARY} | {
+        "site": site_of(summary.url),
+        "problems": [[item.code, item.severity, item.line, item.message] for item in summary.problems],
+        "shoe": entry.shoe,
+        "facts": entry.facts,
+        "text": entry.text,
+        "body": entry.body,
+    }

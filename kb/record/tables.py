@@ -1,0 +1,64 @@
+"""The record's schema, the same in SQLite and PostgreSQL. `migrations/` creates it."""
+
+from sqlalchemy import (
+    JSON,
+    BigInteger,
+    Boolean,
+    Column,
+    Double,
+    Integer,
+    LargeBinary,
+    MetaData,
+    Table,
+    Text,
+)
+
+metadata = MetaData()
+
+store = Table(
+    "store",
+    metadata,
+    Column("identity", Text, primary_key=True),
+    Column("format", Integer, nullable=False),
+    Column("sequence", BigInteger, nullable=False),
+)
+
+documents = Table(
+    "documents",
+    metadata,
+    Column("url", Text, primary_key=True),
+    Column("site", Text, nullable=False, index=True),
+    Column("trusted", Boolean, nullable=False),
+    Column("aliases", JSON, nullable=False),
+    Column("media_type", Text, nullable=False),
+    Column("etag", Text, nullable=False),
+    Column("last_modified", Text, nullable=False),
+    Column("fetched_at", Double, nullable=False),
+    Column("content_hash", Text, nullable=False),
+    Column("reader_version", Integer, nullable=False),
+    Column("title", Text, nullable=False),
+    Column("language", Text, nullable=False),
+    Column("canonical", Text, nullable=False),
+    Column("syntaxes", JSON, nullable=False),
+    Column("fact_count", BigInteger, nullable=False),
+    Column("problems", JSON, nullable=False),
+    Column("shoe", LargeBinary),
+    Column("facts", LargeBinary, nullable=False),
+    Column("text", LargeBinary, nullable=False),
+    Column("body", LargeBinary, nullable=False),
+)
+
+changes = Table(
+    "changes",
+    metadata,
+    Column("url", Text, primary_key=True),
+    Column("sequence", BigInteger, nullable=False, index=True),
+)
+
+notes = Table(
+    "notes",
+    metadata,
+    Column("kind", Text, primary_key=True),
+    Column("name", Text, primary_key=True),
+    Column("content", JSON, nullable=False),
+)

@@ -1,0 +1,1 @@
+"""Disposable DuckDB files derived from the record."""

@@ -1,0 +1,1 @@
+"""Bytes in, Document out. No network and no database."""

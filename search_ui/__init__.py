@@ -1,0 +1,1 @@
+"""The web interface: search, entity and ontology pages, crawl monitor, SPARQL endpoint."""

@@ -1,0 +1,1 @@
+"""Crawl structured data, reason over it by ontology perspective, and search it."""

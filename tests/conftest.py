@@ -1,0 +1,64 @@
+import os
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+from hypothesis import HealthCheck, settings
+
+os.environ["SHOETREE_OFFLINE"] = "1"
+for name in [name for name in os.environ if name.startswith("SHOETREE_")]:
+    if name != "SHOETREE_OFFLINE" and not name.startswith("SHOETREE_TEST_"):
+        del os.environ[name]
+
+settings.register_profile(
+    "seeded", derandomize=True, deadline=None, database=None, suppress_health_check=list(HealthCheck)
+)
+settings.load_profile("seeded")
+
+CORPORA = Path(__file__).resolve().parents[2] / "shared" / "corpora"
+
+
+def _fail_skip_in_ci(report):
+    if os.environ.get("CI") and report.skipped and not hasattr(report, "wasxfail"):
+        report.outcome = "failed"
+        report.longrepr = f"A skip fails in CI: {report.longrepr[-1]}"
+    return report
+
+
+@pytest.hookimpl(wrapper=True)
+def pytest_runtest_makereport():
+    return _fail_skip_in_ci((yield))
+
+
+@pytest.hookimpl(wrapper=True)
+def pytest_make_collect_report():
+    return _fail_skip_in_ci((yield))
+
+
+@pytest.fixture(scope="session")
+def corpora():
+    if not CORPORA.is_dir():
+        pytest.skip("needs ../shared/corpora")
+    return CORPORA
+
+
+@pytest.fixture
+def cli(tmp_path):
+    """Run the installed command in `tmp_path`, where its default store then is, and check its exit status."""
+
+    def run(*arguments, status=0, env=None, input=None):
+        result = subprocess.run(
+            [Path(sys.executable).with_name("shoetree"), *map(str, arguments)],
+            cwd=tmp_path,
+            env=os.environ | (env or {}),
+            input=input,
+            capture_output=True,
+            encoding="utf-8",
+            check=False,
+        )
+        assert "Traceback" not in result.stderr, result.stderr
+        assert result.returncode == status, result.stderr or result.stdout
+        return result
+
+    return run

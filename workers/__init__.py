@@ -1,0 +1,1 @@
+"""The ingest job (page in, record out) and the places where it runs."""
