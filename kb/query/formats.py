@@ -1,0 +1,158 @@
+"""Answers as bytes: the SPARQL 1.1 Query Results formats (JSON, XML, CSV, TSV), and RDF for graphs."""
+
+import re
+from collections.abc import Callable, Iterator
+from functools import cache
+from typing import TypeVar
+
+import orjson
+import pyoxigraph
+
+from kb.model.document import join_ntriples
+from kb.model.errors import UsageError
+from kb.model.terms import XSD_STRING, Term, is_blank, is_iri, plain, split_literal
+from kb.model.vocabulary import PREFIXES
+from kb.query.results import Result
+
+T = TypeVar("T")
+
+TABLE_FORMATS = {
+    "json": "application/sparql-results+json",
+    "xml": "application/sparql-results+xml",
+    "csv": "text/csv",
+    "tsv": "text/tab-separated-values",
+}
+GRAPH_FORMATS = {
+    "turtle": "text/turtle",
+    "ntriples": "application/n-triples",
+    "rdfxml": "application/rdf+xml",
+    "jsonld": "application/ld+json",
+}
+
+_NUMBER = re.compile(r"[+-]?([0-9]+\.?[0-9]*|\.[0-9]+)([eE][+-]?[0-9]+)?")
+_FORMULA = re.compile(r"[\t\r]|\s*[=+\-@＝＋－＠]")
+_NEEDS_QUOTES = re.compile(r'[",;\t\r\n]')
+_NOT_IN_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff]")
+_XML_ESCAPES = str.maketrans({"&": "&amp;", "<": "&lt;", ">": "&gt;", '"': "&quot;", "\r": "&#13;"})
+
+
+def formats_for(result: Result) -> dict[str, str]:
+    """The formats that suit a result, the usual one first, with their media types."""
+    return GRAPH_FORMATS if result.form == "graph" else TABLE_FORMATS
+
+
+def write_result(result: Result, format: str) -> bytes:
+    """A graph can be written in a table format too, as the columns subject, predicate and object."""
+    if format in GRAPH_FORMATS and result.form == "graph":
+        return _write_graph(result, format)
+    if format not in TABLE_FORMATS:
+        choices = ", ".join(formats_for(result))
+        raise UsageError(f"This answer cannot be written as {format!r}. Choose one of: {choices}.")
+    writers = {"json": _write_json, "xml": _write_xml, "csv": _write_csv, "tsv": _write_tsv}
+    return writers[format](as_table(result))
+
+
+def as_table(result: Result) -> Result:
+    """A graph as a table of three columns; any other result as it is."""
+    if result.form != "graph":
+        return result
+    columns: list[list[Term | None]] = [[triple[place] for triple in result.triples] for place in range(3)]
+    return Result("select", ["subject", "predicate", "object"], columns, notes=result.notes)
+
+
+def csv_cell(text: str) -> str:
+    """Text as one CSV cell. What a spreadsheet would run as a formula gets an apostrophe before it."""
+    if _FORMULA.match(text) and not _NUMBER.fullmatch(text):
+        text = "'" + text
+    return '"' + text.replace('"', '""') + '"' if _NEEDS_QUOTES.search(text) else text
+
+
+def _cells(result: Result, write: Callable[[Term], T], unbound: T) -> Iterator[list[T]]:
+    written = cache(write)
+    return ([unbound if term is None else written(term) for term in row] for row in result.rows())
+
+
+def _json_term(term: Term) -> dict[str, str]:
+    if is_iri(term):
+        return {"type": "uri", "value": term[1:-1]}
+    if is_blank(term):
+        return {"type": "bnode", "value": term[2:]}
+    text, datatype, language = split_literal(term)
+    if language:
+        return {"type": "literal", "value": text, "xml:lang": language}
+    return {"type": "literal", "value": text} | ({} if datatype == XSD_STRING else {"datatype": datatype})
+
+
+def _write_json(result: Result) -> bytes:
+    if result.form == "ask":
+        return orjson.dumps({"head": {}, "boolean": result.boolean}, option=orjson.OPT_APPEND_NEWLINE)
+    bindings = [
+        {name: cell for name, cell in zip(result.variables, row, strict=True) if cell}
+        for row in _cells(result, _json_term, None)
+    ]
+    answer = {"head": {"vars": result.variables}, "results": {"bindings": bindings}}
+    return orjson.dumps(answer, option=orjson.OPT_APPEND_NEWLINE)
+
+
+def _xml_text(text: str) -> str:
+    return _NOT_IN_XML.sub("\ufffd", text).translate(_XML_ESCAPES)
+
+
+def _xml_term(term: Term) -> str:
+    parts = _json_term(term)
+    tag, text = parts.pop("type"), parts.pop("value")
+    attributes = "".join(f' {name}="{_xml_text(value)}"' for name, value in parts.items())
+    return f"<{tag}{attributes}>{_xml_text(text)}</{tag}>"
+
+
+def _write_xml(result: Result) -> bytes:
+    names = [_xml_text(name) for name in result.variables]
+    head = "".join(f'<variable name="{name}"/>' for name in names)
+    lines = [
+        '<?xml version="1.0" encoding="UTF-8"?>',
+        '<sparql xmlns="http://www.w3.org/2005/sparql-results#">',
+        f"<head>{head}</head>",
+    ]
+    if result.form == "ask":
+        lines.append(f"<boolean>{str(result.boolean).lower()}</boolean>")
+    else:
+        lines.append("<results>")
+        for row in _cells(result, _xml_term, ""):
+            cells = zip(names, row, strict=True)
+            bindings = "".join([f'<binding name="{name}">{cell}</binding>' for name, cell in cells if cell])
+            lines.append(f"<result>{bindings}</result>")
+        lines.append("</results>")
+    return "\n".join([*lines, "</sparql>\n"]).encode()
+
+
+def _write_csv(result: Result) -> bytes:
+    if result.form == "ask":
+        return b"true\r\n" if result.boolean else b"false\r\n"
+    rows = _cells(result, lambda term: csv_cell(plain(term)), "")
+    # Readers take an empty line for no row at all.
+    empty = '""' if result.variables else ""
+    return "\r\n".join([",".join(result.variables), *(",".join(row) or empty for row in rows), ""]).encode()
+
+
+def _write_tsv(result: Result) -> bytes:
+    if result.form == "ask":
+        return b"true\n" if result.boolean else b"false\n"
+    header = "\t".join("?" + name for name in result.variables)
+    return "\n".join(
+        [header, *("\t".join([term or "" for term in row]) for row in result.rows()), ""]
+    ).encode()
+
+
+def _write_graph(result: Result, format: str) -> bytes:
+    lines = join_ntriples(sorted(result.triples))
+    if format == "ntriples":
+        return lines
+    used = {name: value for name, value in PREFIXES.items() if b"<" + value.encode() in lines}
+    triples = pyoxigraph.parse(lines, pyoxigraph.RdfFormat.N_TRIPLES, lenient=True)
+    target = pyoxigraph.RdfFormat.from_media_type(GRAPH_FORMATS[format])
+    try:
+        written = pyoxigraph.serialize(triples, format=target, prefixes=None if format == "jsonld" else used)
+    except (OSError, SyntaxError, ValueError) as error:
+        raise UsageError(f"This graph cannot be written as {format}: {error}. Choose ntriples.") from error
+    written = written or b""
+    return _NOT_IN_XML.sub("\ufffd", written.decode()).encode() if format == "rdfxml" else written

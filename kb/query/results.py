@@ -1,0 +1,84 @@
+"""The answer to a query, and the step from ids to terms."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field
+from typing import Any, Literal, TypeAlias
+
+import duckdb
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from kb.model.errors import LimitError
+from kb.model.terms import Term, Triple
+
+Form: TypeAlias = Literal["select", "ask", "graph"]
+
+MAX_VALUES = 10_000_000
+"""The most values (rows times columns) that an answer may hold."""
+
+
+@dataclass(slots=True)
+class Result:
+    """A table for `select`, a truth for `ask`, and triples for `graph` (CONSTRUCT and DESCRIBE)."""
+
+    form: Form
+    variables: list[str] = field(default_factory=list)
+    """Without the question mark."""
+    columns: list[list[Term | None]] = field(default_factory=list)
+    """One for each variable; None where it is unbound."""
+    boolean: bool = False
+    triples: list[Triple] = field(default_factory=list)
+    notes: list[str] = field(default_factory=list)
+    """Warnings for the person who asked."""
+    empty_rows: int = 0
+    """How many rows a table without variables has."""
+
+    def rows(self) -> Iterator[tuple[Term | None, ...]]:
+        return zip(*self.columns, strict=True) if self.columns else iter([()] * self.empty_rows)
+
+    @property
+    def count(self) -> int:
+        """The number of rows or of triples."""
+        if self.form == "graph":
+            return len(self.triples)
+        return len(self.columns[0]) if self.columns else self.empty_rows
+
+
+def decode(
+    cursor: duckdb.DuckDBPyConnection, sql: str, parameters: Sequence[Any] = (), *, terms: str = "terms"
+) -> list[list[Term | None]]:
+    """Run a query whose columns are all ids, and return its columns as terms, in the order of its rows.
+
+    `terms` is the relation that has each id's `term`. It is read once, whatever the number of columns.
+    """
+    columns = _fetch(cursor, sql, parameters)
+    if not len(columns[0]):
+        return [[] for _ in columns]
+    ids = pa.chunked_array([chunk for column in columns for chunk in column.chunks], pa.int64())
+    cursor.register("wanted_ids", pa.table({"id": ids}))
+    try:
+        found = cursor.execute(f"SELECT id, term FROM {terms} SEMI JOIN wanted_ids USING (id)")
+        known = found.to_arrow_table()
+    finally:
+        cursor.unregister("wanted_ids")
+    # Rows share one string for each distinct term, which is what keeps a large answer small.
+    names = [*known["term"].to_pylist(), None]
+    places = pc.index_in(ids, value_set=known["id"]).fill_null(len(known))
+    length = len(columns[0])
+    return [
+        [names[place] for place in places.slice(start, length).to_pylist()]
+        for start in range(0, len(ids), length)
+    ]
+
+
+def _fetch(cursor: duckdb.DuckDBPyConnection, sql: str, parameters: Sequence[Any]) -> list[Any]:
+    reader = cursor.execute(sql, parameters).to_arrow_reader(500_000)
+    batches, size = [], 0
+    for batch in reader:
+        size += batch.num_rows * batch.num_columns
+        if size > MAX_VALUES:
+            raise LimitError(
+                f"The answer has more than {MAX_VALUES:,} values. Narrow the query, or page it with LIMIT."
+            )
+        batches.append(batch)
+    return [column.cast(pa.int64()) for column in pa.Table.from_batches(batches, reader.schema).columns]
