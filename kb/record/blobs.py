@@ -1,6 +1,7 @@
 """The record's binary columns: Zstandard frames, holding N-Triples, text, a body, or SHOE as JSON."""
 
 import dataclasses
+import json
 import threading
 from typing import Any
 
@@ -8,6 +9,7 @@ import orjson
 import zstandard
 
 from kb.model import shoe
+from kb.model.document import Link
 
 _local = threading.local()
 _ELEMENTS: dict[str, type] = {
@@ -30,6 +32,14 @@ def unpack(blob: bytes) -> bytes:
         _local.decompressor = zstandard.ZstdDecompressor()
     content: bytes = _local.decompressor.decompress(blob)
     return content
+
+
+def pack_links(links: list[Link]) -> bytes:
+    return pack(json.dumps(links, separators=(",", ":")).encode())
+
+
+def unpack_links(blob: bytes) -> list[Link]:
+    return [Link(*fields) for fields in json.loads(unpack(blob))]
 
 
 def pack_shoe(markup: shoe.ShoeMarkup) -> bytes:

@@ -57,6 +57,9 @@ class Entry:
     facts: bytes
     text: bytes
     body: bytes
+    links: bytes
+    needs: dict[str, str] = field(default_factory=dict)
+    """The hash of each JSON-LD context that the reader asked for; empty for one that was missing."""
 
 
 @dataclass(slots=True)
@@ -100,6 +103,7 @@ def make_entry(page: Page, document: Document, reader_version: int) -> Entry:
         facts=blobs.pack(ntriples),
         text=blobs.pack(document.text.encode(errors="replace")),
         body=blobs.pack(page.body),
+        links=blobs.pack_links(document.links),
     )
 
 

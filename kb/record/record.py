@@ -14,7 +14,7 @@ from kb.model.sites import site_of
 from kb.record import blobs
 from kb.record.database import open_database
 from kb.record.entries import Content, Entry, Page, Summary
-from kb.record.tables import changes, documents, notes, store
+from kb.record.tables import changes, documents, needs, notes, store
 
 _SUMMARY = [documents.c[field.name] for field in dataclasses.fields(Summary)]
 _CHUNK = 500
@@ -31,6 +31,7 @@ class Record:
     """Safe to use from several threads and processes at once."""
 
     def __init__(self, folder: Path) -> None:
+        self.folder = folder
         self.engine = open_database(folder)
         self._writer = self.engine.execution_options(writing=True)
 
@@ -59,14 +60,21 @@ class Record:
 
     def put(self, entries: Iterable[Entry], connection: sa.Connection | None = None) -> None:
         """Add or replace documents, all or none."""
-        rows = {entry.summary.url: _as_row(entry) for entry in entries}
+        rows = {entry.summary.url: entry for entry in entries}
         if not rows:
             return
         with self.writing(connection) as connection:
             self._log(connection, list(rows))
             for chunk in chunks(list(rows)):
                 connection.execute(sa.delete(documents).where(documents.c.url.in_(chunk)))
-            connection.execute(sa.insert(documents), list(rows.values()))
+                connection.execute(sa.delete(needs).where(needs.c.url.in_(chunk)))
+            connection.execute(sa.insert(documents), [_as_row(entry) for entry in rows.values()])
+            if wanted := [
+                {"url": url, "context": context, "content_hash": found}
+                for url, entry in rows.items()
+                for context, found in entry.needs.items()
+            ]:
+                connection.execute(sa.insert(needs), wanted)
 
     def remove(self, urls: Sequence[str], connection: sa.Connection | None = None) -> int:
         """Remove documents, and return how many there were."""
@@ -75,9 +83,17 @@ class Record:
             for chunk in chunks(urls):
                 statement = sa.delete(documents).where(documents.c.url.in_(chunk)).returning(documents.c.url)
                 removed += connection.scalars(statement)
+                connection.execute(sa.delete(needs).where(needs.c.url.in_(chunk)))
             if removed:
                 self._log(connection, removed)
         return len(removed)
+
+    def amend(self, url: str, connection: sa.Connection | None = None, **columns: Any) -> None:
+        """Change what is known about a document's origin, but not its content."""
+        with self.writing(connection) as connection:
+            found = connection.execute(sa.update(documents).where(documents.c.url == url).values(columns))
+            if found.rowcount and columns.keys() & {"aliases", "trusted"}:
+                self._log(connection, [url])
 
     def _log(self, connection: sa.Connection, urls: list[str]) -> None:
         # The counter's row stays locked until the commit, so changes commit in the order of their numbers.
@@ -170,6 +186,7 @@ def _as_row(entry: Entry) -> dict[str, Any]:
     return {column.name: getattr(summary, column.name) for column in _SUMMARY} | {
         "site": site_of(summary.url),
         "problems": [[item.code, item.severity, item.line, item.message] for item in summary.problems],
+        "links": entry.links,
         "shoe": entry.shoe,
         "facts": entry.facts,
         "text": entry.text,

@@ -6,6 +6,7 @@ from sqlalchemy import (
     Boolean,
     Column,
     Double,
+    Index,
     Integer,
     LargeBinary,
     MetaData,
@@ -35,13 +36,14 @@ documents = Table(
     Column("last_modified", Text, nullable=False),
     Column("fetched_at", Double, nullable=False),
     Column("content_hash", Text, nullable=False),
-    Column("reader_version", Integer, nullable=False),
+    Column("reader_version", Integer, nullable=False, index=True),
     Column("title", Text, nullable=False),
     Column("language", Text, nullable=False),
     Column("canonical", Text, nullable=False),
     Column("syntaxes", JSON, nullable=False),
     Column("fact_count", BigInteger, nullable=False),
     Column("problems", JSON, nullable=False),
+    Column("links", LargeBinary, nullable=False),
     Column("shoe", LargeBinary),
     Column("facts", LargeBinary, nullable=False),
     Column("text", LargeBinary, nullable=False),
@@ -53,6 +55,25 @@ changes = Table(
     metadata,
     Column("url", Text, primary_key=True),
     Column("sequence", BigInteger, nullable=False, index=True),
+)
+
+# The JSON-LD contexts that each document asked for, with the hash of what it got: empty if nothing.
+needs = Table(
+    "needs",
+    metadata,
+    Column("url", Text, primary_key=True),
+    Column("context", Text, primary_key=True),
+    Column("content_hash", Text, nullable=False),
+    Index("ix_needs_context", "context", "content_hash"),
+)
+
+# One hop each. `see` marks a hop that is not identity: a 303, or a namespace and its published place.
+redirects = Table(
+    "redirects",
+    metadata,
+    Column("source", Text, primary_key=True),
+    Column("target", Text, nullable=False, index=True),
+    Column("see", Boolean, nullable=False),
 )
 
 notes = Table(

@@ -28,13 +28,14 @@ def upgrade() -> None:
         sa.Column("last_modified", sa.Text, nullable=False),
         sa.Column("fetched_at", sa.Double, nullable=False),
         sa.Column("content_hash", sa.Text, nullable=False),
-        sa.Column("reader_version", sa.Integer, nullable=False),
+        sa.Column("reader_version", sa.Integer, nullable=False, index=True),
         sa.Column("title", sa.Text, nullable=False),
         sa.Column("language", sa.Text, nullable=False),
         sa.Column("canonical", sa.Text, nullable=False),
         sa.Column("syntaxes", sa.JSON, nullable=False),
         sa.Column("fact_count", sa.BigInteger, nullable=False),
         sa.Column("problems", sa.JSON, nullable=False),
+        sa.Column("links", sa.LargeBinary, nullable=False),
         sa.Column("shoe", sa.LargeBinary),
         sa.Column("facts", sa.LargeBinary, nullable=False),
         sa.Column("text", sa.LargeBinary, nullable=False),
@@ -50,4 +51,74 @@ def upgrade() -> None:
         sa.Column("kind", sa.Text, primary_key=True),
         sa.Column("name", sa.Text, primary_key=True),
         sa.Column("content", sa.JSON, nullable=False),
+    )
+    op.create_table(
+        "needs",
+        sa.Column("url", sa.Text, primary_key=True),
+        sa.Column("context", sa.Text, primary_key=True),
+        sa.Column("content_hash", sa.Text, nullable=False),
+        sa.Index("ix_needs_context", "context", "content_hash"),
+    )
+    op.create_table(
+        "redirects",
+        sa.Column("source", sa.Text, primary_key=True),
+        sa.Column("target", sa.Text, nullable=False, index=True),
+        sa.Column("see", sa.Boolean, nullable=False),
+    )
+    _create_crawl_tables()
+
+
+def _create_crawl_tables() -> None:
+    op.create_table(
+        "crawls",
+        sa.Column("id", sa.Integer, primary_key=True),
+        sa.Column("key", sa.Text, nullable=False, unique=True),
+        sa.Column("plan", sa.JSON, nullable=False),
+        sa.Column("state", sa.Text, nullable=False),
+        sa.Column("wish", sa.Text, nullable=False),
+        sa.Column("refresh", sa.Boolean, nullable=False),
+        sa.Column("counts", sa.JSON, nullable=False),
+        sa.Column("message", sa.Text, nullable=False),
+        sa.Column("started_at", sa.Double, nullable=False),
+        sa.Column("seen_at", sa.Double, nullable=False),
+    )
+    op.create_table(
+        "frontier",
+        sa.Column("crawl", sa.Integer, primary_key=True),
+        sa.Column("url", sa.Text, primary_key=True),
+        sa.Column("origin", sa.Text, nullable=False),
+        sa.Column("kind", sa.Text, nullable=False),
+        sa.Column("depth", sa.Integer, nullable=False),
+        sa.Column("cost", sa.Integer, nullable=False),
+        sa.Column("hops", sa.Integer, nullable=False),
+        sa.Column("attempts", sa.Integer, nullable=False),
+        sa.Column("state", sa.Text, nullable=False),
+        sa.Index("ix_frontier_order", "crawl", "state", "origin", "cost"),
+    )
+    op.create_table(
+        "tallies",
+        sa.Column("crawl", sa.Integer, primary_key=True),
+        sa.Column("name", sa.Text, primary_key=True),
+        sa.Column("count", sa.Integer, nullable=False),
+    )
+    op.create_table(
+        "origins",
+        sa.Column("origin", sa.Text, primary_key=True),
+        sa.Column("robots", sa.Text, nullable=False),
+        sa.Column("robots_at", sa.Double, nullable=False),
+        sa.Column("not_before", sa.Double, nullable=False),
+    )
+    op.create_table(
+        "fetches",
+        sa.Column("id", sa.BigInteger().with_variant(sa.Integer, "sqlite"), primary_key=True),
+        sa.Column("crawl", sa.Integer, nullable=False),
+        sa.Column("at", sa.Double, nullable=False),
+        sa.Column("url", sa.Text, nullable=False),
+        sa.Column("site", sa.Text, nullable=False, index=True),
+        sa.Column("outcome", sa.Text, nullable=False, index=True),
+        sa.Column("status", sa.Integer, nullable=False),
+        sa.Column("size", sa.BigInteger, nullable=False),
+        sa.Column("seconds", sa.Double, nullable=False),
+        sa.Column("facts", sa.BigInteger, nullable=False),
+        sa.Column("detail", sa.Text, nullable=False),
     )

@@ -1,0 +1,33 @@
+"""Functions from higher layers that add to documents as they are read, such as wrappers."""
+
+import pkgutil
+from collections.abc import Callable
+from functools import lru_cache
+from typing import NamedTuple
+
+from kb.model.document import Document
+from kb.model.errors import UsageError
+from kb.record.entries import Page
+
+_PACKAGES = ("annotator.", "shoetree.", "workers.")
+
+
+class Hook(NamedTuple):
+    """Plain strings, so that it can be kept in the record and sent to any worker."""
+
+    factory: str
+    """`module:function`. Called once a process with `argument`, it returns the function to apply."""
+    argument: str
+    prefix: str = ""
+    """The hook applies to pages whose URLs start with this."""
+
+
+@lru_cache(maxsize=64)
+def function_of(hook: Hook) -> Callable[[Page, Document], object]:
+    """The hook's function, which changes the document in place."""
+    # Hooks come from the record, and a store from elsewhere must not be able to run any code it likes.
+    module, _, name = hook.factory.partition(":")
+    if not module.startswith(_PACKAGES) or not name.isidentifier() or not name.endswith("_hook"):
+        raise UsageError(f"{hook.factory} is not one of Shoetree's hooks.")
+    function: Callable[[Page, Document], object] = pkgutil.resolve_name(hook.factory)(hook.argument)
+    return function

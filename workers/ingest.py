@@ -1,0 +1,103 @@
+"""The ingest job: a page in, an entry for the record out. It touches neither network nor database."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+from kb.model.document import Document, Link
+from kb.model.errors import ShoetreeError
+from kb.model.problems import Problem
+from kb.model.vocabulary import TYPE
+from kb.record.entries import Entry, Page, content_hash, make_entry
+from workers.contexts import Contexts
+from workers.files import LocalFile, read_file
+from workers.hooks import Hook, function_of
+from workers.settings import IngestSettings
+
+_TYPES = re.compile(b" " + re.escape(TYPE.encode()) + rb" <([^>]*)> \.\n")
+
+
+class Job(NamedTuple):
+    source: Page | LocalFile
+    known_hash: str = ""
+    """The hash of the stored body. A source with the same hash is not parsed."""
+    nofollow: bool = False
+    """Whether a header forbids following the page's hyperlinks."""
+    survey: bool = False
+    """Whether to report the links and the types, which a crawl needs and a load does not."""
+    extra_links: tuple[Link, ...] = ()
+    """Links from the response's headers."""
+
+
+@dataclass(slots=True)
+class Reading:
+    """A job's result. With neither an entry nor an error, the source is unchanged."""
+
+    url: str
+    entry: Entry | None = None
+    error: str = ""
+    unreadable: bool = False
+    """Whether the reader found nothing in it but errors."""
+    recognised: bool = True
+    """Whether it is in a format that Shoetree reads."""
+    noindex: bool = False
+    scripted: bool = False
+    links: list[Link] = field(default_factory=list)
+    types: list[str] = field(default_factory=list)
+    """The class of each thing on the page."""
+
+
+def ingest(job: Job, contexts: Contexts, hooks: Sequence[Hook], settings: IngestSettings) -> Reading:
+    page = job.source
+    if isinstance(page, LocalFile):
+        try:
+            page = read_file(page.path, page.base, settings.max_file_size)
+        except ShoetreeError as error:
+            return Reading(job.source.url, error=str(error))
+    if job.known_hash and job.known_hash == content_hash(page.body):
+        return Reading(page.url)
+
+    from markup.reading import READER_VERSION, read
+
+    needs: dict[str, str] = {}
+
+    def supply(url: str) -> bytes | None:
+        content = contexts(url)
+        if url not in needs:
+            needs[url] = "" if content is None else content_hash(content)
+        return content
+
+    document = read(page.body, page.url, page.media_type, contexts=supply)
+    _apply(hooks, page, document)
+    if job.nofollow or document.robots & {"nofollow", "none"}:
+        document.links = [link._replace(nofollow=True) for link in document.links]
+    document.links += job.extra_links
+    entry = make_entry(page, document, READER_VERSION)
+    entry.needs = needs
+    empty = not (entry.summary.fact_count or document.shoe or document.text or document.title)
+    errors = {problem.code for problem in document.problems if problem.severity == "error"}
+    return Reading(
+        page.url,
+        entry,
+        unreadable=empty and bool(errors) and "" not in needs.values(),
+        recognised=not (empty and any(problem.code == "unknown-format" for problem in document.problems)),
+        noindex=bool(document.robots & {"noindex", "none"}),
+        scripted=document.scripted,
+        links=document.links if job.survey else [],
+        types=_types(document) if job.survey else [],
+    )
+
+
+def _apply(hooks: Sequence[Hook], page: Page, document: Document) -> None:
+    for hook in hooks:
+        if page.url.startswith(hook.prefix):
+            try:
+                function_of(hook)(page, document)
+            except ShoetreeError as error:
+                document.problems.append(Problem("wrapper-failed", "error", page.url, None, str(error)))
+
+
+def _types(document: Document) -> list[str]:
+    lines = (document.ntriples, *document.graphs.values())
+    return [name.decode() for graph in lines for name in _TYPES.findall(graph)]

@@ -1,0 +1,111 @@
+"""Putting readings into the record, and keeping them current as contexts, hooks and readers change."""
+
+from collections.abc import Iterator, Sequence
+from functools import lru_cache
+
+import sqlalchemy as sa
+
+from kb.record import freshness
+from kb.record.entries import Entry, content_hash
+from kb.record.record import Record
+from kb.record.redirects import aliases_of, destination, set_redirects
+from workers.contexts import local_contexts
+from workers.hooks import Hook, function_of
+from workers.ingest import Job, Reading
+from workers.pool import Pool
+from workers.settings import IngestSettings
+
+_HOOK = "hook"
+_GROUP = 100
+
+
+class Keeper:
+    """A record together with the means to read pages for it. Use its pool as a context manager."""
+
+    def __init__(self, record: Record, settings: IngestSettings) -> None:
+        self.record = record
+        self._local = local_contexts(settings)
+        self.contexts = lru_cache(maxsize=64)(self._context)
+        self.pool = Pool(settings, self.contexts, list(hooks_of(record).values()))
+
+    def _context(self, url: str) -> bytes | None:
+        if (content := self._local(url)) is not None:
+            return content
+        if url.lower().startswith("file:"):
+            return None
+        with self.record.reading() as connection:
+            url = destination(connection, url.partition("#")[0])
+        page = self.record.page(url)
+        return page.body if page else None
+
+    def _context_hash(self, url: str) -> str:
+        content = self.contexts(url)
+        return "" if content is None else content_hash(content)
+
+    def put(self, entries: Sequence[Entry], connection: sa.Connection | None = None) -> None:
+        """Store entries under all the URLs that are known to lead to them."""
+        if not entries:
+            return
+        urls = [entry.summary.url for entry in entries]
+        with self.record.writing(connection) as connection:
+            set_redirects(self.record, connection, (), ended=urls)
+            aliases = aliases_of(connection, urls)
+            for entry in entries:
+                entry.summary.aliases = aliases.get(entry.summary.url, ())
+            self.record.put(entries, connection)
+
+    def reread(self, *, survey: bool = False) -> Iterator[Reading]:
+        """Extract stale documents again from their stored bodies, and yield each once it is stored.
+
+        The record alone says what is stale, so work that a crash cuts short is finished by the next call.
+        """
+        from markup.reading import READER_VERSION
+
+        self.contexts.cache_clear()
+        for urls in freshness.stale_urls(self.record, READER_VERSION, self._context_hash):
+            group: list[Reading] = []
+            for _, reading in self.pool.map(self._stored_jobs(urls, survey)):
+                group.append(reading)
+                if len(group) == _GROUP:
+                    yield from self._replace(group)
+                    group = []
+            yield from self._replace(group)
+
+    def _stored_jobs(self, urls: list[str], survey: bool) -> Iterator[Job]:
+        for url in urls:
+            if page := self.record.page(url):
+                with self.record.reading() as connection:
+                    links = freshness.stored_links(connection, url)
+                nofollow = bool(links) and all(link.nofollow for link in links if link.kind == "page")
+                yield Job(page, nofollow=nofollow, survey=survey)
+
+    def _replace(self, readings: list[Reading]) -> list[Reading]:
+        """Store readings, unless another process has replaced or removed their pages meanwhile."""
+        with self.record.writing() as connection:
+            held = freshness.held(connection, [reading.url for reading in readings])
+            entries = [
+                entry
+                for reading in readings
+                if (entry := reading.entry)
+                and reading.url in held
+                and held[reading.url].content_hash == entry.summary.content_hash
+            ]
+            self.put(entries, connection)
+        return readings
+
+
+def hooks_of(record: Record) -> dict[str, Hook]:
+    return {name: Hook(*fields) for name, fields in record.notes(_HOOK).items()}
+
+
+def set_hook(record: Record, name: str, hook: Hook | None) -> None:
+    """Keep a hook in the record, or remove it. The next load or crawl applies the change to stored pages."""
+    before = hooks_of(record).get(name)
+    if hook == before:
+        return
+    if hook:
+        function_of(hook)
+    with record.writing() as connection:
+        for prefix in {each.prefix for each in (before, hook) if each}:
+            freshness.mark_stale(connection, prefix)
+    record.set_note(_HOOK, name, list(hook) if hook else None)

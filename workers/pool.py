@@ -1,0 +1,146 @@
+"""Running ingest jobs, in this process or in several others.
+
+The processes are started as plain programs. `multiprocessing` would either fork a process that has
+threads or import the user's script again, and it cannot tell which job crashed a process.
+"""
+
+import os
+import pickle
+import signal
+import subprocess
+import sys
+import threading
+from collections import deque
+from collections.abc import Iterable, Iterator, Sequence
+from concurrent.futures import Future, ThreadPoolExecutor
+from contextlib import suppress
+from typing import Self
+
+from kb.record.entries import Page
+from workers.child import send
+from workers.contexts import Contexts
+from workers.files import MEGABYTE
+from workers.hooks import Hook
+from workers.ingest import Job, Reading, ingest
+from workers.settings import IngestSettings
+
+_START = "import sys; sys.path[:] = sys.argv[1:]; from workers.child import main; main()"
+_BATCH_JOBS = 32
+_BATCH_BYTES = MEGABYTE
+_WORTH_PROCESSES = 4 * MEGABYTE
+_JOB_WEIGHT = 4096
+
+
+class Pool:
+    """Parsing processes, each started when first needed and replaced if it dies."""
+
+    def __init__(self, settings: IngestSettings, contexts: Contexts, hooks: Sequence[Hook] = ()) -> None:
+        cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+        self.size = settings.processes or min(cores, 8)
+        self._settings, self._contexts, self._hooks = settings, contexts, tuple(hooks)
+        self._threads = ThreadPoolExecutor(self.size, "ingest")
+        self._processes: dict[int, subprocess.Popen[bytes]] = {}
+        self._closed = False
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self._closed = True
+        for process in list(self._processes.values()):
+            process.kill()
+        self._threads.shutdown(cancel_futures=True)
+        for process in self._processes.values():
+            _end(process)
+
+    def submit(self, jobs: Sequence[Job]) -> Future[list[Reading]]:
+        """A reading for each job, in order. A job that crashes or stalls its process reads as an error."""
+        return self._threads.submit(self._run, jobs)
+
+    def map(self, jobs: Iterable[Job]) -> Iterator[tuple[Job, Reading]]:
+        """Each job with its reading, in order. Little work stays in this process; much is read ahead a little."""
+        batches = _batches(jobs)
+        first: list[list[Job]] = []
+        weight = 0
+        for batch in batches:
+            first.append(batch)
+            weight += sum(map(_weight, batch))
+            if weight >= _WORTH_PROCESSES and len(first) > 1:
+                break
+        else:
+            for job in (job for batch in first for job in batch):
+                yield job, ingest(job, self._contexts, self._hooks, self._settings)
+            return
+        running = deque((batch, self.submit(batch)) for batch in first)
+        while running:
+            while len(running) < 3 * self.size and (batch := next(batches, [])):
+                running.append((batch, self.submit(batch)))
+            batch, future = running.popleft()
+            yield from zip(batch, future.result(), strict=True)
+
+    def _run(self, jobs: Sequence[Job]) -> list[Reading]:
+        readings: list[Reading] = []
+        while len(readings) < len(jobs) and not self._closed:
+            process = self._process()
+            assert process.stdout
+            try:
+                send(process.stdin, (jobs[len(readings) :], self._hooks, self._settings))
+                while len(readings) < len(jobs):
+                    message = pickle.load(process.stdout)
+                    if isinstance(message, str):
+                        send(process.stdin, self._contexts(message))
+                    else:
+                        readings.append(message)
+            except (EOFError, BrokenPipeError, pickle.UnpicklingError):
+                readings.append(Reading(jobs[len(readings)].source.url, error=_cause_of_death(_end(process))))
+        return readings
+
+    def _process(self) -> subprocess.Popen[bytes]:
+        process = self._processes.get(threading.get_ident())
+        if process is None or process.poll() is not None:
+            if process:
+                _end(process)
+            # In a session of its own, it does not get the terminal's Ctrl-C.
+            process = self._processes[threading.get_ident()] = subprocess.Popen(
+                [sys.executable, "-c", _START, *sys.path],
+                stdin=subprocess.PIPE,
+                stdout=subprocess.PIPE,
+                start_new_session=True,
+            )
+        return process
+
+
+def _end(process: subprocess.Popen[bytes]) -> int:
+    for stream in (process.stdin, process.stdout):
+        with suppress(OSError):
+            if stream:
+                stream.close()
+    return process.wait()
+
+
+def _cause_of_death(status: int) -> str:
+    if status == -getattr(signal, "SIGALRM", 0):
+        return "Reading it took longer than the setting parse_timeout allows."
+    return f"Reading it crashed the parsing process (status {status})."
+
+
+def _weight(job: Job) -> int:
+    if isinstance(job.source, Page):
+        return _JOB_WEIGHT + len(job.source.body)
+    try:
+        return _JOB_WEIGHT + job.source.path.stat().st_size * (16 if job.source.path.suffix == ".gz" else 1)
+    except OSError:
+        return _JOB_WEIGHT
+
+
+def _batches(jobs: Iterable[Job]) -> Iterator[list[Job]]:
+    batch: list[Job] = []
+    weight = 0
+    for job in jobs:
+        batch.append(job)
+        weight += _weight(job)
+        if weight >= _BATCH_BYTES or len(batch) == _BATCH_JOBS:
+            yield batch
+            batch, weight = [], 0
+    if batch:
+        yield batch
