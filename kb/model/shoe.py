@@ -138,6 +138,8 @@ class ShoeMarkup:
 
     ontologies: list[ShoeOntology] = field(default_factory=list)
     instances: list[Instance] = field(default_factory=list)
+    base: str = field(default="", compare=False)
+    """What relative keys resolve against: the page's URL, or its BASE element."""
 
     def __bool__(self) -> bool:
         return bool(self.ontologies or self.instances)
