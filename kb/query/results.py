@@ -57,7 +57,7 @@ def decode(
     ids = pa.chunked_array([chunk for column in columns for chunk in column.chunks], pa.int64())
     cursor.register("wanted_ids", pa.table({"id": ids}))
     try:
-        found = cursor.execute(f"SELECT id, term FROM {terms} SEMI JOIN wanted_ids USING (id)")
+        found = cursor.sql(f"SELECT id, term FROM {terms} SEMI JOIN wanted_ids USING (id)")
         known = found.to_arrow_table()
     finally:
         cursor.unregister("wanted_ids")
@@ -72,7 +72,7 @@ def decode(
 
 
 def _fetch(cursor: duckdb.DuckDBPyConnection, sql: str, parameters: Sequence[Any]) -> list[Any]:
-    reader = cursor.execute(sql, parameters).to_arrow_reader(500_000)
+    reader = cursor.sql(sql, params=parameters or None).to_arrow_reader(500_000)
     batches, size = [], 0
     for batch in reader:
         size += batch.num_rows * batch.num_columns
