@@ -106,7 +106,8 @@ def _read_attributes(text: str, tag: Tag, entities: dict[str, str], xml: bool) -
                 value, tag.end = value[:-1], tag.end - 1
         elif ">" in value and text[tag.end : tag.end + 1] not in " \t\r\n/><":
             # The quote that seemed to close this value opens one in a later tag.
-            if overrun := _NEXT_TAG.search(value):
+            overrun = _NEXT_TAG.search(value)
+            if overrun:
                 tag.end -= len(value) + 1 - overrun.start()
                 value, tag.defect = value[: overrun.start()], "lacks a closing quote"
         value = _decode(value, entities)
