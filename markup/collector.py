@@ -1,0 +1,145 @@
+"""What the readers of one document share: its facts so far, its blank nodes and its problems."""
+
+import hashlib
+from collections import Counter
+from collections.abc import Callable, Collection, Iterator
+from contextlib import contextmanager
+from typing import TypeAlias
+
+from kb.model.document import Document, Link
+from kb.model.errors import LimitError
+from kb.model.problems import Problem, Severity
+from kb.model.terms import Term, Triple, literal
+from markup import iris
+from markup.limits import MAX_PROBLEMS_PER_CODE, max_expansion
+
+Contexts: TypeAlias = Callable[[str], bytes | None]
+
+UNKNOWN_BASE = "https://unknown.invalid/"
+
+
+def shorten(text: str, length: int = 80) -> str:
+    """Text from the document, as a message quotes it."""
+    text = " ".join(text[: length * 4].split())
+    return '"' + (text if len(text) <= length else text[: length - 1] + "…") + '"'
+
+
+class Collector:
+    def __init__(
+        self,
+        document: Document,
+        size: int,
+        syntaxes: Collection[str] | None,
+        strict: bool,
+        contexts: Contexts | None,
+    ) -> None:
+        self.document = document
+        self.strict = strict
+        self.contexts = contexts
+        self.base = iris.mend(document.url) or UNKNOWN_BASE
+        self.source: str | bytes = ""
+        """The decoded document, in which problems are located."""
+        self.graphs: dict[Term | None, dict[Triple, None]] = {None: {}}
+        self.links: dict[Link, None] = {}
+        self.blank_prefix = "_:b" + hashlib.blake2b(
+            document.url.encode(errors="replace"), digest_size=8
+        ).hexdigest() + "n"  # fmt: skip
+        self._syntaxes = syntaxes
+        self._facts = self.graphs[None]
+        self._added = 0
+        self._blanks = 0
+        self._allowance = self._room = max_expansion(size)
+        self._reported: set[tuple[str, str, int | None]] = set()
+        self._counts: Counter[str] = Counter()
+
+    def wants(self, syntax: str) -> bool:
+        return self._syntaxes is None or syntax in self._syntaxes
+
+    @contextmanager
+    def reading(self, syntax: str) -> Iterator[None]:
+        """Credit the facts added in the block to a syntax. A limit reached there ends only the block."""
+        before = self._added
+        self._room = self._allowance
+        try:
+            yield
+        except LimitError as error:
+            self.report("limit", "error", str(error))
+        if self._added > before and syntax not in self.document.syntaxes:
+            self.document.syntaxes.append(syntax)
+
+    def spend(self, characters: int) -> None:
+        """Account for output or work, so that a small document cannot ask for a huge amount of either."""
+        self._room -= characters
+        if self._room < 0:
+            raise LimitError(
+                f"The markup expands to more than {self._allowance:,} characters. The rest was not read."
+            )
+
+    def add(self, subject: Term | None, predicate: Term | None, value: Term | None) -> None:
+        """Add a fact, unless one of its terms was unusable."""
+        if subject and predicate and value:
+            self.spend(len(subject) + len(predicate) + len(value))
+            self._facts[subject, predicate, value] = None
+            self._added += 1
+
+    def add_to(self, graph: Term | None, triple: Triple) -> None:
+        self.spend(sum(map(len, triple)))
+        self.graphs.setdefault(graph, {})[triple] = None
+        self._added += 1
+
+    def blank(self) -> Term:
+        self._blanks += 1
+        return f"{self.blank_prefix}{self._blanks}"
+
+    def iri(self, value: str, line: int | None = None) -> Term | None:
+        """The term for an absolute IRI, mended if need be; None if it is beyond use."""
+        if iris.is_valid(value):
+            return f"<{value}>"
+        mended = None if self.strict else iris.mend(value)
+        near = value.strip().rpartition("/")[2] or value
+        if mended:
+            message = f"{shorten(value)} is not a valid IRI. It was read as {shorten(mended)}."
+            self.report("invalid-iri", "warning", message, line, near)
+            return f"<{mended}>"
+        self.report("invalid-iri", "error", f"{shorten(value)} is not a valid IRI.", line, near)
+        return None
+
+    def resolve(self, base: str, reference: str) -> Term | None:
+        return self.iri(iris.resolve(base, reference.strip(iris.SPACE)))
+
+    def language(self, tag: str) -> str:
+        if not tag or iris.is_language(tag):
+            return tag
+        mended = "" if self.strict else iris.mend_language(tag)
+        outcome = f"read as {mended}" if mended else "ignored"
+        message = f"{shorten(tag)} is not a language tag. It was {outcome}."
+        self.report("invalid-language", "warning", message, near=tag)
+        return mended
+
+    def text(self, text: str, language: str = "") -> Term:
+        return literal(text, language=self.language(language))
+
+    def report(
+        self, code: str, severity: Severity, message: str, line: int | None = None, near: str = ""
+    ) -> None:
+        """Record a problem once. Without a `line`, it is placed where `near` first occurs in the source."""
+        key = (code, message, line)
+        counted = f"{code} {severity}"
+        if key in self._reported or self._counts[counted] > MAX_PROBLEMS_PER_CODE:
+            return
+        self._reported.add(key)
+        self._counts[counted] += 1
+        if self._counts[counted] > MAX_PROBLEMS_PER_CODE:
+            message, line = f"Only the first {MAX_PROBLEMS_PER_CODE} problems of this kind are listed.", None
+        elif line is None and near:
+            line = self.line_of(f'"{near}"') or self.line_of(f">{near}<") or self.line_of(near)
+        message = message.encode(errors="replace").decode().replace("\0", "\ufffd")
+        self.document.problems.append(Problem(code, severity, self.document.url, line, message))
+
+    def line_of(self, fragment: str) -> int | None:
+        source = self.source
+        if isinstance(source, str):
+            position = source.find(fragment)
+            return source.count("\n", 0, position) + 1 if position >= 0 else None
+        position = source.find(fragment.encode(errors="replace"))
+        return source.count(b"\n", 0, position) + 1 if position >= 0 else None

@@ -1,0 +1,1 @@
+"""Readers of HTML pages, which share one parsed tree."""

@@ -1,0 +1,124 @@
+"""Parsing a page (HTML section 13.2), within limits that keep the tree builder's work linear."""
+
+import re
+from collections import Counter
+
+from selectolax.lexbor import LexborDocumentOptions, LexborHTMLParser, LexborNode
+
+from markup.collector import Collector
+from markup.limits import MAX_ATTRIBUTES, MAX_HTML_DEPTH
+
+_VOID = "area base basefont bgsound br col embed frame hr img input keygen link meta param source track wbr"
+_SELF_ENDING = "p li dd dt td th tr tbody thead tfoot option colgroup caption html head body a form"
+_FLAT = frozenset(f"{_VOID} {_SELF_ENDING}".split())
+_TAG = re.compile(
+    r"<!--.*?(?:-->|\Z)|<(script|style|textarea|title)\b.*?(?:</\1|\Z)|<(/?)([a-z][^\s/<>]*+)[^<>]*+>",
+    re.IGNORECASE | re.DOTALL,
+)
+_SELF_CLOSED = re.compile(r"""<([A-Za-z][^\s/<>]*+)((?:[^<>"'/]++|"[^"<]*+"|'[^'<]*+')*+)/>""")
+_FORMATTING = re.compile(r"<(b|big|code|em|font|i|nobr|s|small|strike|strong|tt|u)\s[^<>]*+>", re.IGNORECASE)
+_LONG_TAG = re.compile(rf"<[A-Za-z][^>]{{{2 * MAX_ATTRIBUTES}}}[^>]*+")
+_ATTRIBUTE = re.compile(r"""[^\s/=]++(?:\s*+=\s*+(?:"[^"]*+"?|'[^']*+'?|\S*+))?""")
+_SHOE_TAG = re.compile(
+    r"</?(?:def-\w++|inf-\w++|use-ontology|ontology|instance|category|relation|arg|comparison)\b[^<>]*+>",
+    re.IGNORECASE,
+)
+# With fewer tags than this, even the worst nesting costs the tree builder well under a second.
+_FEW_TAGS = 15_000
+_MAX_REOPENED = 3_000_000
+
+
+def parse_page(collector: Collector, text: str, *, xml: bool, has_shoe: bool) -> LexborHTMLParser:
+    if has_shoe:
+        # SHOE's tags are unclosed, so they would end the head and nest without end.
+        text = _SHOE_TAG.sub("", text)
+    if xml:
+        text = _SELF_CLOSED.sub(_close, text)
+    tags = text.count("<")
+    text = _limit_formatting(collector, text, tags)
+    if tags > _FEW_TAGS:
+        text = _limit_depth(collector, text)
+    if len(text) > 8 * MAX_ATTRIBUTES:
+        text = _limit_attributes(collector, text)
+    return LexborHTMLParser(text.encode(errors="replace"), options=LexborDocumentOptions.WO_EVENTS)
+
+
+def _close(match: re.Match[str]) -> str:
+    return match[0] if match[1].lower() in _VOID.split() else f"<{match[1]}{match[2]}></{match[1]}>"
+
+
+def _limit_depth(collector: Collector, text: str) -> str:
+    """Drop the start tags that lie too deep, and keep their content, as browsers do."""
+    stack: list[str] = []
+    counts: Counter[str] = Counter()
+    kept, position = [], 0
+    for match in _TAG.finditer(text):
+        name = (match[3] or "").lower()
+        if not name or name in _FLAT:
+            continue
+        if match[2]:
+            while counts[name]:
+                closed = stack.pop()
+                counts[closed] -= 1
+                if closed == name:
+                    break
+        elif len(stack) >= MAX_HTML_DEPTH:
+            kept.append(text[position : match.start()])
+            position = match.end()
+        elif not (counts["svg"] and match[0].endswith("/>")):
+            stack.append(name)
+            counts[name] += 1
+    if kept:
+        message = f"Elements are nested more than {MAX_HTML_DEPTH:,} deep. The deeper tags were ignored."
+        collector.report("limit", "error", message, kept[0].count("\n") + 1)
+    return "".join(kept) + text[position:]
+
+
+def _limit_formatting(collector: Collector, text: str, tags: int) -> str:
+    """Unclosed formatting elements are reopened in every later block, which multiplies the tree."""
+    distinct = {match[0]: match[1].lower() for match in _FORMATTING.finditer(text)}
+    if len(distinct) * tags <= _MAX_REOPENED:
+        return text
+    lower = text.lower()
+    unclosed = sum(
+        max(count - lower.count(f"</{name}>"), 0) for name, count in Counter(distinct.values()).items()
+    )
+    if unclosed * tags <= _MAX_REOPENED:
+        return text
+    message = f"{unclosed:,} formatting elements are never closed. Their attributes were ignored."
+    collector.report("limit", "warning", message)
+    return _FORMATTING.sub(r"<\1>", text)
+
+
+def _limit_attributes(collector: Collector, text: str) -> str:
+    def shortened(match: re.Match[str]) -> str:
+        attributes = _ATTRIBUTE.findall(match[0])
+        if len(attributes) <= MAX_ATTRIBUTES or _in_script(text, match.start()):
+            return match[0]
+        collector.report(
+            "limit", "error", f"Attributes past the first {MAX_ATTRIBUTES:,} of a tag were ignored."
+        )
+        return " ".join(attributes[:MAX_ATTRIBUTES])
+
+    # Such a tag leaves a whole stretch of the text without a `>`, which is quick to look for.
+    starts = range(0, len(text) - MAX_ATTRIBUTES, MAX_ATTRIBUTES)
+    if all(text.find(">", start, start + MAX_ATTRIBUTES) >= 0 for start in starts):
+        return text
+    return _LONG_TAG.sub(shortened, text)
+
+
+def _in_script(text: str, position: int) -> bool:
+    return text.rfind("<script", 0, position) > text.rfind("</script", 0, position)
+
+
+def tidy(text: str) -> str:
+    """Text as it is displayed: single spaces, and single line breaks."""
+    return "\n".join(filter(None, [" ".join(line.split()) for line in text.split(BREAK)]))
+
+
+BREAK = "\u2029"
+"""Stands in the tree at the edges of blocks, once `Page.mark_blocks` has run."""
+
+
+def text_of(node: LexborNode, *, strict: bool) -> str:
+    return node.text() if strict else tidy(node.text())

@@ -1,0 +1,1 @@
+"""The reader of JSON-LD, in files and in script elements."""

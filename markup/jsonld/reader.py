@@ -1,0 +1,178 @@
+"""JSON-LD 1.1 to RDF (JSON-LD 1.1 API sections 8 and 9.5). pyoxigraph expands; this module prepares."""
+
+import html
+import html.entities
+import re
+from typing import Any
+
+import orjson
+from pyoxigraph import RdfFormat
+
+from kb.model.errors import LimitError
+from markup import iris, schemaorg
+from markup.collector import Collector, shorten
+from markup.jsonld.contexts import ContextResolver, words_in
+from markup.jsonld.text import parse_json
+from markup.rdf.quads import QuadReader
+
+_ENTITY = re.compile(r"&(?:#[0-9]{1,7}|#[xX][0-9A-Fa-f]{1,6}|[A-Za-z][A-Za-z0-9]{1,30});")
+_KEYWORDS = {name.lower(): name for name in ("@context", "@type", "@id", "@graph", "@value", "@language")}
+
+
+class JsonLdReader:
+    """The blocks of one document, which share their blank nodes."""
+
+    def __init__(self, collector: Collector, base: str, *, embedded: bool) -> None:
+        self._collector = collector
+        self._base = base
+        self._embedded = embedded
+        self._quads = QuadReader(collector)
+        self._line: int | None = None
+        self._keep_text = False
+
+    def read(self, text: str, line: int = 1) -> None:
+        """Read a file's text, or that of a script element whose content starts on `line`."""
+        collector = self._collector
+        self._line = line
+        if not text.strip():
+            collector.report(
+                "empty-script", "error" if collector.strict else "warning", "The JSON-LD is empty.", line
+            )
+            return
+        try:
+            values, faults = parse_json(text, strict=collector.strict)
+            for fault in faults:
+                message = f"Invalid JSON: {fault.description}."
+                if fault.lossy:
+                    collector.report("syntax", "error", message, line + fault.line - 1)
+                else:
+                    collector.report(
+                        "json-repaired", "warning", f"{message} It was repaired.", line + fault.line - 1
+                    )
+            for value in values:
+                self._read_value(value)
+        except LimitError as error:
+            collector.report("limit", "error", str(error), line)
+
+    def _read_value(self, value: Any) -> None:
+        collector = self._collector
+        if not isinstance(value, dict | list):
+            collector.report("syntax", "error", "JSON-LD must be an object or an array.", self._line)
+            return
+        words = words_in(value)
+        self._keep_text = "@json" in words
+        resolver = ContextResolver(collector, words, self._line if self._embedded else None)
+        context = None
+        for node in value if isinstance(value, list) else [value]:
+            if isinstance(node, dict) and not collector.strict:
+                self._mend_keywords(node)
+                context = node.get("@context") or context
+                self._supply_context(node, context)
+        prepared = self._prepare(value, resolver)
+        if not (resolver.incomplete and collector.strict):
+            self._quads.read(orjson.dumps(prepared), RdfFormat.JSON_LD, self._base, self._line)
+
+    def _note(self, message: str, near: str = "") -> None:
+        self._collector.report("jsonld-repaired", "warning", message, None if near else self._line, near)
+
+    def _supply_context(self, node: dict[str, Any], earlier: Any) -> None:
+        if node.get("@context") or ("@context" in node and node["@context"] is None):
+            return
+        members = node.get("@graph", node)
+        first = members[0] if isinstance(members, list) and members else members
+        if not isinstance(first, dict) or (first is not node and "@context" in first):
+            return
+        if not self._embedded and "@type" not in first and not earlier:
+            return
+        if any(name[:1] != "@" and ":" not in name for name in first) or _is_bare(first.get("@type")):
+            node["@context"] = earlier or "https://schema.org"
+            assumed = "The one before it" if earlier else "schema.org's"
+            message = f"The JSON-LD has no @context. {assumed} was assumed."
+            self._collector.report("missing-context", "warning", message, self._line)
+
+    def _prepare(self, value: Any, resolver: ContextResolver) -> Any:
+        if type(value) is str:
+            return self._unescaped(value) if "&" in value else value
+        if type(value) is list:
+            return [self._prepare(each, resolver) for each in value]
+        if type(value) is not dict:
+            return value
+        if not self._collector.strict and not self._keep_text:
+            self._mend_keywords(value)
+            self._mend_node(value)
+        prepared = {}
+        for name, each in value.items():
+            if name == "@context":
+                prepared[name] = resolver.resolve(each, self._base)
+            else:
+                prepared[name] = (
+                    each if name == "@value" and type(each) is not str else self._prepare(each, resolver)
+                )
+        return prepared
+
+    def _unescaped(self, text: str) -> str:
+        """A script element's content is not HTML, but templates escape it as if it were."""
+        if self._collector.strict or not self._embedded or not (first := _ENTITY.search(text)):
+            return text
+        plain = text
+        for _ in range(2):
+            plain = _ENTITY.sub(
+                lambda match: html.unescape(match[0]) if _is_entity(match[0]) else match[0], plain
+            )
+        if plain != text:
+            self._collector.report(
+                "json-repaired",
+                "warning",
+                "HTML entities in JSON strings were decoded.",
+                self._line,
+                first[0],
+            )
+        return plain
+
+    def _mend_keywords(self, node: dict[str, Any]) -> None:
+        for name in [name for name in node if "@" in name[:2] and name not in _KEYWORDS]:
+            if (keyword := _KEYWORDS.get(name.strip().lower())) and keyword not in node:
+                node[keyword] = node.pop(name)
+                self._note(f"{shorten(name)} was read as {keyword}.", name)
+
+    def _mend_node(self, node: dict[str, Any]) -> None:
+        for alias in ("id", "type"):
+            if alias in node and "@" + alias in node and self._embedded:
+                del node[alias]
+                self._note(f'"{alias}" beside "@{alias}" was ignored.')
+        name = "@id" if "@id" in node else "id"
+        identifier = node.get(name)
+        if type(identifier) is int and (name == "@id" or self._embedded):
+            node[name] = str(identifier)
+            self._note(f"The number {identifier} as {name} was read as text.")
+        elif name == "@id" and (type(identifier) is not str or (self._embedded and not identifier.strip())):
+            del node[name]
+            self._note("An @id that is empty or not a string was ignored.")
+        elif name == "@id" and (identifier != identifier.strip() or "://" in identifier):
+            # An IRI that cannot be mended would cost the node all its facts.
+            if iris.SCHEME.match(identifier.strip()):
+                term = self._collector.iri(identifier)
+                node[name] = term[1:-1] if term else "_:" + identifier
+        if "@type" in node and "@value" not in node:
+            self._mend_types(node)
+
+    def _mend_types(self, node: dict[str, Any]) -> None:
+        given = node["@type"] if isinstance(node["@type"], list) else [node["@type"]]
+        types = [each.strip() for each in given if isinstance(each, str) and each.strip()]
+        types = [
+            f"https://{each}" if each.startswith("schema.org/") and schemaorg.term_name(each) else each
+            for each in types
+        ]
+        if types != given:
+            node["@type"] = types
+            self._note("A @type that is empty, padded or not a string was mended.")
+
+
+def _is_bare(types: Any) -> bool:
+    return any(
+        isinstance(each, str) and ":" not in each for each in (types if isinstance(types, list) else [types])
+    )
+
+
+def _is_entity(text: str) -> bool:
+    return text[1] == "#" or text[1:] in html.entities.html5

@@ -1,0 +1,178 @@
+"""JSON text (RFC 8259) to values, mending the faults that templates and hand editing leave in it."""
+
+import html
+import json
+import re
+from typing import Any, NamedTuple
+
+import orjson
+
+from kb.model.errors import LimitError
+from markup.limits import MAX_NESTING
+
+_TOKEN = re.compile(
+    r"""(?P<space>[\s\ufeff\u200b\x00-\x1f]++)
+    |(?P<wrapper><!\[CDATA\[|\]\]>|<!--|-->)
+    |(?P<comment>//(?:\s*+(?:<!\[CDATA\[|<!--)|[^\n]*+)|/\*.*?(?:\*/|\Z))
+    |(?P<punctuation>[{}\[\]:,;])
+    |(?P<quote>["'])
+    |(?P<word>[^\s{}\[\]:,;"'/<]++|.)""",
+    re.VERBOSE | re.DOTALL,
+)
+_STRING_PART = {quote: re.compile(rf"(?:[^{quote}\\]++|\\.)*+", re.DOTALL) for quote in "\"'"}
+# What may follow the quote that ends a string. After anything else, the quote belongs to the text.
+_AFTER_STRING = re.compile(
+    r"""\s*+(?:[:}\];]|,\s*+(?:["'{}\[\],\d/-]|true|false|null|[\w@$]++\s*+:|\Z)|/[/*]|\Z)"""
+    r"""|[^\S\n]*+\n\s*+"|\s++"[^"\n]{0,80}"\s*+:"""
+)
+_IN_STRING = re.compile(r"""\\(?:u[0-9A-Fa-f]{4}|["\\/bfnrt])|(\\'?|"|[\x00-\x1f])""")
+_NUMBER = re.compile(r"-?(?:0|[1-9][0-9]{0,200})(?:\.[0-9]+)?(?:[eE][+-]?[0-9]{1,2})?")
+_WORDS = {"true": True, "false": False, "null": None, "none": None, "undefined": None, "nan": None}
+_NO_KEY = object()
+
+
+class Fault(NamedTuple):
+    description: str
+    line: int
+    """Counted from the start of the text, which is line 1."""
+    lossy: bool = False
+
+
+def parse_json(text: str, *, strict: bool) -> tuple[list[Any], list[Fault]]:
+    """The values in the text, and the first fault of each kind."""
+    try:
+        return [orjson.loads(text)], []
+    except orjson.JSONDecodeError as error:
+        original = Fault(error.msg, error.lineno, lossy=True)
+    if strict:
+        return [], [original]
+    faults = []
+    if re.match(r"[\s\[]*+\{\s*+&(?:quot|#34|#x22);", text):
+        text = html.unescape(text)
+        faults.append(Fault("quotes written as HTML entities", 1))
+    parser = _LenientParser(text)
+    values = [value for value in parser.parse() if isinstance(value, dict | list)]
+    faults += parser.faults.values()
+    return (values, faults) if values else ([], [original])
+
+
+class _LenientParser:
+    """Builds values from tokens by their position, so that separators may be missing or spare."""
+
+    def __init__(self, text: str) -> None:
+        self.faults: dict[str, Fault] = {}
+        self._text = text
+        self._position = 0
+        self._open: list[Any] = [[]]
+        self._key: Any = _NO_KEY
+        self._last = "["
+
+    def _fault(self, description: str, lossy: bool = False) -> None:
+        if description not in self.faults:
+            self.faults[description] = Fault(
+                description, self._text.count("\n", 0, self._position) + 1, lossy
+            )
+
+    def parse(self) -> list[Any]:
+        while match := _TOKEN.match(self._text, self._position):
+            kind, token, end = match.lastgroup, match[0], match.end()
+            if kind == "wrapper":
+                self._fault("a CDATA or HTML comment wrapper")
+            elif kind == "comment":
+                self._fault(
+                    "a CDATA or HTML comment wrapper" if re.search(r"<!|\]\]>|-->", token) else "a comment"
+                )
+            elif kind == "punctuation":
+                self._punctuation(token)
+            elif kind == "quote":
+                value, end = self._string(token, end)
+                self._put(value)
+            elif kind == "word":
+                self._word(token)
+            elif token.strip(" \t\r\n"):
+                self._fault("an invisible character between values")
+            self._position = end
+        if len(self._open) > 1:
+            self._fault("the text ends before its brackets close", lossy=True)
+        if not self.faults:
+            self._fault("a character or number that JSON cannot hold")
+        values: list[Any] = self._open[0]
+        return values
+
+    def _punctuation(self, token: str) -> None:
+        if token in "{[":
+            container: Any = {} if token == "{" else []
+            self._put(container)
+            self._open.append(container)
+            if len(self._open) > MAX_NESTING:
+                raise LimitError(f"JSON is nested more than {MAX_NESTING} deep.")
+        elif token in "}]":
+            if self._last == ",":
+                self._fault("a trailing comma")
+            self._drop_key()
+            if len(self._open) == 1 or isinstance(self._open[-1], dict) != (token == "}"):
+                self._fault("a bracket that does not match")
+            if len(self._open) > 1:
+                self._open.pop()
+        elif token == ";":
+            self._fault("a semicolon")
+        elif token == ",":
+            if self._last in ",[{" or len(self._open) == 1:
+                self._fault("a spare comma")
+            self._drop_key()
+        self._last = token
+
+    def _drop_key(self) -> None:
+        if self._key is not _NO_KEY:
+            self._fault("a name without a value", lossy=True)
+            self._key = _NO_KEY
+
+    def _put(self, value: Any) -> None:
+        container = self._open[-1]
+        if len(self._open) == 1:
+            if not isinstance(value, dict | list):
+                self._fault("text outside the JSON")
+            elif any(isinstance(earlier, dict | list) for earlier in container[-1:]):
+                self._fault("several values in one block")
+        elif self._last not in ",:[{;":
+            self._fault("a missing comma or colon")
+        self._last = "value"
+        if isinstance(container, list):
+            container.append(value)
+        elif self._key is not _NO_KEY:
+            container[self._key] = value
+            self._key = _NO_KEY
+        elif isinstance(value, str):
+            self._key = value
+        else:
+            self._fault("a value without a name", lossy=True)
+
+    def _word(self, word: str) -> None:
+        if _NUMBER.fullmatch(word):
+            number = json.loads(word)
+            self._put(number if abs(number) < 2**63 else float(number))
+            return
+        if word not in ("true", "false", "null") and len(self._open) > 1:
+            self._fault("text without quotes")
+        self._put(_WORDS.get(word.lower(), word))
+
+    def _string(self, quote: str, start: int) -> tuple[str, int]:
+        text, end = self._text, start
+        while True:
+            part = _STRING_PART[quote].match(text, end)
+            end = part.end() if part else end
+            if end >= len(text) - 1 or _AFTER_STRING.match(text, end + 1):
+                break
+            self._fault("an unescaped quote in a string")
+            end += 1
+        if quote == "'":
+            self._fault("single quotes")
+        value: str = json.loads('"' + _IN_STRING.sub(self._escape, text[start:end]) + '"')
+        return value.encode(errors="replace").decode(), end + 1
+
+    def _escape(self, match: re.Match[str]) -> str:
+        if not match[1]:
+            return match[0]
+        if match[1] != '"':
+            self._fault("an invalid escape" if match[1][0] == "\\" else "a control character in a string")
+        return json.dumps("'" if match[1] == "\\'" else match[1])[1:-1]

@@ -1,0 +1,1 @@
+"""Readers of RDF files: RDF/XML, Turtle, TriG, N-Triples and N-Quads."""

@@ -1,0 +1,1 @@
+"""Repairs to facts, whichever syntax stated them."""

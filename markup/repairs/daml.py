@@ -1,0 +1,68 @@
+"""DAML+OIL (December 2000 and March 2001) as OWL, after appendix D of the OWL Reference."""
+
+import re
+
+from kb.model.terms import Term, local_name
+from kb.model.vocabulary import OWL, RDF, RDFS, XSD
+from markup.collector import Collector
+from markup.rdf.lines import replace_iris
+
+_TERM = rb"<http://www\.daml\.org/(?:2000/12|2001/03)/daml(?:\+|%2[Bb])oil#[^>]*+>"
+_OLD_DATATYPE = rb"<http://www\.w3\.org/2000/10/XMLSchema#[^>]*+>"
+_LANGUAGE_IMPORT = re.compile(
+    rb"(?m)^[^ ]++ "
+    + re.escape(OWL("imports").encode())
+    + rb" <http://www\.daml\.org/[\d/]++daml\+oil[^>]*+> \.\n"
+)
+_EQUIVALENTS = {
+    **{name: RDF(name) for name in ("type", "value", "Property", "List", "first", "rest", "nil")},
+    **{
+        name: RDFS(name)
+        for name in (
+            *("subClassOf", "subPropertyOf", "domain", "range", "label", "comment", "seeAlso"),
+            *("isDefinedBy", "Literal", "Datatype"),
+        )
+    },
+    "toClass": OWL("allValuesFrom"),
+    "hasClass": OWL("someValuesFrom"),
+    "hasClassQ": OWL("onClass"),
+    "cardinalityQ": OWL("qualifiedCardinality"),
+    "minCardinalityQ": OWL("minQualifiedCardinality"),
+    "maxCardinalityQ": OWL("maxQualifiedCardinality"),
+    "sameClassAs": OWL("equivalentClass"),
+    "samePropertyAs": OWL("equivalentProperty"),
+    "sameIndividualAs": OWL("sameAs"),
+    "equivalentTo": OWL("sameAs"),
+    "differentIndividualFrom": OWL("differentFrom"),
+    "UniqueProperty": OWL("FunctionalProperty"),
+    "UnambiguousProperty": OWL("InverseFunctionalProperty"),
+    **{
+        name: OWL(name)
+        for name in (
+            *("Class", "Thing", "Nothing", "Ontology", "Restriction", "imports", "versionInfo"),
+            *("ObjectProperty", "DatatypeProperty", "TransitiveProperty", "inverseOf", "onProperty"),
+            *("hasValue", "cardinality", "minCardinality", "maxCardinality", "disjointWith"),
+            *("disjointUnionOf", "unionOf", "intersectionOf", "complementOf", "oneOf"),
+        )
+    },
+}
+_COUNT = re.compile(
+    rb'(<http://www\.w3\.org/2002/07/owl#\w*[cC]ardinality> )"(?:\s|\\[nt])*+(\d++)(?:\s|\\[nt])*+" \.\n'
+)
+
+
+def _equivalent(term: Term) -> Term:
+    name = local_name(term)
+    return XSD(name) if "XMLSchema" in term else _EQUIVALENTS.get(name, term)
+
+
+def translate_daml(collector: Collector, lines: bytes) -> bytes:
+    message = "DAML+OIL was read as its OWL equivalents."
+    collector.report("old-namespace", "info", message, near="http://www.daml.org/")
+    lines = replace_iris(lines, _TERM + b"|" + _OLD_DATATYPE, _equivalent)
+    lines = _COUNT.sub(rb'\1"\2"^^' + XSD("nonNegativeInteger").encode() + rb" .\n", lines)
+    return _LANGUAGE_IMPORT.sub(b"", lines)
+
+
+def is_daml(namespace: str) -> bool:
+    return re.fullmatch(_TERM, f"<{namespace}>".encode()) is not None

@@ -1,0 +1,101 @@
+"""Numbers and dates as people write them, turned into XML Schema values where only one reading is possible."""
+
+import re
+
+from kb.model.terms import Term, literal
+from kb.model.values import Kind, value_of
+from kb.model.vocabulary import XSD
+
+_CURRENCY = r"(?:[A-Z]{0,2}[$€£¥₹₽₩₪₺]|[A-Z]{3}|kr\.?|zł|Kč)"
+_AMOUNT = re.compile(rf"(?:{_CURRENCY}\s?)?([+−-]?[0-9.,'’\s]*[0-9])(?:[.,]-)?(?:\s?{_CURRENCY})?")
+_PLAIN = re.compile(r"[+-]?(?:[0-9]+(\.[0-9]*)?|(\.[0-9]+))([eE][+-]?[0-9]{1,3})?")
+_GROUPED = re.compile(r"([+-]?[1-9][0-9]{0,2}([.,'’\s])(?:[0-9]{2,3}\2)*[0-9]{3})(?:(?!\2)[.,]([0-9]+))?")
+_DECIMAL_COMMA = re.compile(r"([+-]?[0-9]+),([0-9]+)")
+
+_MONTHS = [
+    "january",
+    "february",
+    "march",
+    "april",
+    "may",
+    "june",
+    "july",
+    "august",
+    "september",
+    "october",
+    "november",
+    "december",
+]
+_WEEKDAY = r"(?:(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*\.?,? )?"
+_DAY = r"(?P<day>[0-9]{1,2})(?:st|nd|rd|th|\.)?"
+_TIME = (
+    r"(?:(?:T|,? (?:at |- )?)(?P<hour>[0-9]{1,2}):(?P<minute>[0-9]{2})"
+    r"(?::(?P<second>[0-9]{2})(?P<fraction>\.[0-9]+)?)?(?: ?(?P<half>[ap])\.?m\.?)?)?"
+    r"(?: ?(?P<utc>Z|UTC|GMT)?(?:(?P<sign>[+-])(?P<hours>[0-9]{2}):?(?P<minutes>[0-9]{2})?)?(?: UTC)?)"
+)
+_DATES = [
+    re.compile(pattern + _TIME, re.IGNORECASE)
+    for pattern in (
+        r"(?P<year>[0-9]{4})[-/.](?P<month>[0-9]{1,2})[-/.](?P<day>[0-9]{1,2})",
+        r"(?P<year>(?:19|20)[0-9]{2})(?P<month>[0-9]{2})(?P<day>[0-9]{2})",
+        _WEEKDAY + _DAY + r"[ -](?P<month>[a-z]{3,9})\.?,?[ -](?P<year>[0-9]{4})",
+        _WEEKDAY + r"(?P<month>[a-z]{3,9})\.? " + _DAY + r",? (?P<year>[0-9]{4})",
+        r"(?P<day>[0-9]{1,2})(?P<separator>[./-])(?P<month>[0-9]{1,2})(?P=separator)(?P<year>[0-9]{4})",
+    )
+]
+_YEAR_MONTH = re.compile(r"([0-9]{4})(?:-([0-9]{1,2}))?")
+
+
+def read_number(text: str, *, whole: bool = False) -> Term | None:
+    """`19,99` and `1,299.00` have one reading. `1,299` has two, unless the number must be `whole`."""
+    if len(text) > 64:
+        return None
+    amount = _AMOUNT.fullmatch(text)
+    text = amount[1].strip().replace("−", "-") if amount else text
+    grouped = _GROUPED.fullmatch(text)
+    if grouped and (whole or grouped[3] or grouped[2] not in ".," or text.count(grouped[2]) > 1):
+        text = grouped[1].replace(grouped[2], "") + (f".{grouped[3]}" if grouped[3] else "")
+    elif not grouped and (comma := _DECIMAL_COMMA.fullmatch(text)):
+        text = f"{comma[1]}.{comma[2]}"
+    plain = _PLAIN.fullmatch(text)
+    if not plain:
+        return None
+    return literal(text, XSD.iri + ("double" if plain[3] else "decimal" if "." in text else "integer"))
+
+
+def read_date(text: str) -> Term | None:
+    """A date, with or without a time. `01/02/2024` has two readings and gives None."""
+    if len(text) > 64:
+        return None
+    if short := _YEAR_MONTH.fullmatch(text):
+        return _checked(f"{short[1]}-{short[2]:0>2}", "gYearMonth") if short[2] else _checked(text, "gYear")
+    text = " ".join(text.split())
+    match = next(filter(None, (pattern.fullmatch(text) for pattern in _DATES)), None)
+    if not match:
+        return None
+    day, month = int(match["day"]), _month(match["month"])
+    if match.groupdict().get("separator") in ("/", "-") and day <= 12 and day != month:
+        if month <= 12:
+            return None
+        day, month = month, day
+    date = f"{match['year']}-{month:02}-{day:02}"
+    zone = f"{match['sign']}{match['hours']}:{match['minutes'] or '00'}" if match["sign"] else ""
+    zone = zone or ("Z" if match["utc"] else "")
+    if not match["hour"]:
+        return _checked(date + zone, "date")
+    hour = int(match["hour"])
+    if match["half"] and hour <= 12:
+        hour = hour % 12 + (12 if match["half"].lower() == "p" else 0)
+    time = f"{hour:02}:{match['minute']}:{match['second'] or '00'}{match['fraction'] or ''}"
+    return _checked(f"{date}T{time}{zone}", "dateTime")
+
+
+def _month(text: str) -> int:
+    if text.isdigit():
+        return int(text)
+    return next((number for number, name in enumerate(_MONTHS, 1) if name.startswith(text.lower())), 0)
+
+
+def _checked(text: str, datatype: str) -> Term | None:
+    term = literal(text, XSD.iri + datatype)
+    return term if value_of(term).kind is Kind.MOMENT else None
