@@ -85,7 +85,7 @@ class _Page:
             raise UnresolvedError(
                 "invalid-arguments", f"it takes {len(types)} arguments, not {len(arguments)}"
             )
-        guessed = types or (ENTITY, *[None] * len(arguments))
+        guessed: tuple[Term | None, ...] = types or (ENTITY, *[None] * len(arguments))
         values = [
             self._value(argument.value, kind) for argument, kind in zip(arguments, guessed, strict=False)
         ]

@@ -1,0 +1,1 @@
+"""Alderwick, a fictional town whose pages carry SHOE and JSON-LD."""
