@@ -18,6 +18,7 @@ _TOLERATED_IDENTIFIER = re.compile(r"[^\W\d_][\w.-]*")
 _REFERENCE = re.compile(r"[\w.-]*[\w-]")
 _POSITION = re.compile(r"0*[1-9][0-9]{0,5}")
 _USAGES = ("VAR", "CONST")
+_MAY_BE_BARE = {"name", "id", "key", "op"}
 _ATTRIBUTES = {
     "ontology": {"id", "version", "description", "declarators", "backward-compatible-with"},
     "use-ontology": {"id", "version", "prefix", "url"},
@@ -88,12 +89,15 @@ class ElementReader:
             self.repair("unclosed-element", node, f"</{tag.name.upper()}> is missing")
         known = _ATTRIBUTES.get(tag.name, set())
         if not tag.attributes.keys() <= known:
+            inline = node.inline_arguments
             for name in tag.attributes:
-                if name not in known and name not in node.inline_arguments and not name.startswith("xml"):
+                if name not in known and name not in inline and not name.startswith("xml"):
                     message = f"{tag.name.upper()} has no attribute {name.upper()[:80]}, so it is ignored"
                     self.report("unknown-attribute", "warning", node, message)
-        if len(tag.bare) > (tag.name in ("category", "arg")) and tag.attributes.keys() & {"name", "value"}:
-            self.repair("malformed-tag", node, f"{tag.bare[-1][:80]!r} stands alone: are quotes missing?")
+        if tag.bare:
+            stray = [word for word in tag.bare if not ("usage" in known and word.upper() in _USAGES)]
+            if len(stray) > len((known & _MAY_BE_BARE).difference(tag.attributes)):
+                self.repair("malformed-tag", node, f"{stray[-1][:80]!r} stands alone: are quotes missing?")
 
     def required(self, node: Node, attribute: str, *, may_be_bare: bool = False) -> str:
         value = node.tag.attributes.get(attribute, "").strip()

@@ -78,7 +78,7 @@ class _Handler(BaseHTTPRequestHandler):
 
 @contextmanager
 def serve_demo_site(port: int = 0) -> Iterator[str]:
-    """Serves the site until the block ends, and gives its root URL, which ends in `/`. Port 0 is any free one."""
+    """Serves the site until the block ends, and gives its root URL with a final `/`. Port 0 picks a port."""
     try:
         server = _Server(port)
     except (OSError, OverflowError) as error:
