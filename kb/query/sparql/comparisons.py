@@ -1,0 +1,90 @@
+"""Equality, order tests and the sort order (SPARQL 1.1 Query 17.3, 17.4.1.7 to 17.4.1.10 and 15.1)."""
+
+from collections.abc import Sequence
+
+from kb.model.values import Kind
+from kb.query.sparql.numbers import exact_of, is_exact, rank_of
+from kb.query.sparql.operands import RESOURCES, Operand, both, case, either
+
+_UNKNOWN = (Kind.OTHER, Kind.ILL_TYPED)
+_EQUAL_ONLY_TO_ITSELF = frozenset({*RESOURCES, Kind.TAGGED})
+_BEYOND_DOUBLES = 2**53
+
+
+def same_term(left: Operand, right: Operand) -> str:
+    if left.id and right.id:
+        return f"({left.id} = {right.id})"
+    return case([(both(left.defined, right.defined), f"{left.term} = {right.term}")])
+
+
+def equal(left: Operand, right: Operand) -> str:
+    """Values of different kinds differ, but nothing is known of a literal whose value is not understood."""
+    if left.kinds <= _EQUAL_ONLY_TO_ITSELF or right.kinds <= _EQUAL_ONLY_TO_ITSELF:
+        return same_term(left, right)
+    same = same_term(left, right)
+    understood = both(*(side.has(*set(Kind).difference(_UNKNOWN)) for side in (left, right)))
+    plainly = either(left.has(*_EQUAL_ONLY_TO_ITSELF), right.has(*_EQUAL_ONLY_TO_ITSELF), understood)
+    return case([*_by_value("=", left, right), (plainly, same), (same, "true")])
+
+
+def ordered(sign: str, left: Operand, right: Operand) -> str:
+    one_language = both(left.has(Kind.TAGGED), right.has(Kind.TAGGED), f"{left.suffix} = {right.suffix}")
+    return case([*_by_value(sign, left, right), (one_language, f"{left.text} {sign} {right.text}")])
+
+
+def member(operand: Operand, choices: Sequence[Operand]) -> str:
+    terms = [item for item in choices if item.constant and operand.id and item.kinds <= _EQUAL_ONLY_TO_ITSELF]
+    strings = [item for item in choices if item.constant and item.kinds == {Kind.STRING}]
+    grouped = {*terms, *strings}
+    tests = [equal(operand, item) for item in choices if item not in grouped]
+    if terms:
+        tests.append(f"{operand.id} IN ({', '.join(str(item.id) for item in terms)})")
+    if strings:
+        among = f"{operand.text} IN ({', '.join(item.text for item in strings)})"
+        tests.append(case([(operand.has(Kind.STRING), among)], equal(operand, strings[0])))
+    return either(*tests)
+
+
+def sort_keys(operand: Operand) -> list[str]:
+    """Unbound, blank nodes, IRIs, then literals kind by kind. Strings sort together, whatever the language."""
+    if operand.constant or not operand.kinds:
+        return []
+    keys = [
+        f"CASE {operand.kind} WHEN {Kind.TAGGED} THEN {Kind.STRING} ELSE coalesce({operand.kind}, -1) END"
+    ]
+    valued = (Kind.NUMBER, Kind.MOMENT, Kind.BOOLEAN)
+    if operand.kinds.intersection(valued):
+        large = both(operand.has(Kind.NUMBER), f"abs({operand.number}) >= {_BEYOND_DOUBLES}")
+        keys.append(case([(operand.has(*valued), operand.number)], "0::DOUBLE"))
+        keys.append(case([(large, f"coalesce({exact_of(operand)}, 0)")], "0::HUGEINT"))
+    if others := operand.kinds.difference(valued):
+        keys.append(case([(operand.has(*others), operand.text)], "''"))
+    return keys
+
+
+def _by_value(sign: str, left: Operand, right: Operand) -> list[tuple[str, str]]:
+    numbers = f"{left.number} {sign} {right.number}"
+    # Doubles decide at once unless they tie. DuckDB's NaN equals itself and exceeds everything.
+    tie = both(f"{left.number} = {right.number}", is_exact(rank_of(left)), is_exact(rank_of(right)))
+    careful = case(
+        [
+            (f"isnan({left.number}) OR isnan({right.number})", "false"),
+            (tie, f"coalesce({exact_of(left)} {sign} {exact_of(right)}, {numbers})"),
+        ],
+        numbers,
+    )
+    # A date without a time zone may be anywhere within 14 hours (XML Schema 1.1 part 2, D.2.1).
+    zoned = [f"regexp_matches({side.text}, '(Z|[+-]..:..)$')" for side in (left, right)]
+    undecided = both(
+        f"abs({left.number} - {right.number}) <= {14 * 3600}",
+        f"NOT contains({left.text}, 'T')",
+        f"{zoned[0]} <> {zoned[1]}",
+    )
+    one_type = " = ".join(f"replace({side.suffix}, 'Stamp>', '>')" for side in (left, right))
+    tests = [
+        (Kind.NUMBER, "true", careful),
+        (Kind.MOMENT, one_type, case([(undecided, "NULL")], numbers)),
+        (Kind.BOOLEAN, "true", numbers),
+        (Kind.STRING, "true", f"{left.text} {sign} {right.text}"),
+    ]
+    return [(both(left.has(kind), right.has(kind), condition), test) for kind, condition, test in tests]

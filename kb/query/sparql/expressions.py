@@ -1,0 +1,162 @@
+"""Expressions as operands over a scope (SPARQL 1.1 Query 17)."""
+
+import re
+from collections.abc import Callable
+
+import duckdb
+
+from kb.model.rules import is_variable
+from kb.model.terms import is_literal, literal, plain, split_literal
+from kb.model.values import INTEGER_RANGES, Kind
+from kb.model.vocabulary import XSD
+from kb.query.sparql import library, numbers
+from kb.query.sparql.algebra import Call, Exists, Expression, Pattern, leaves
+from kb.query.sparql.functions import FUNCTIONS
+from kb.query.sparql.operands import (
+    ERROR,
+    STRINGS,
+    Operand,
+    boolean_operand,
+    case,
+    choice,
+    constant_operand,
+    effective_truth,
+    resource_operand,
+    string_operand,
+)
+from kb.query.sparql.relations import Relation, column, project
+from kb.query.sparql.scope import Scope
+from kb.query.sparql.workspace import Workspace
+from kb.reasoning.sql import quote
+
+_LONGEST_SQL = 6000
+"""Operators repeat their operands' SQL, so a value whose SQL is longer than this goes into a column."""
+_VOLATILE = ("RAND", "UUID", "STRUUID", "BNODE")
+# What RE2, which DuckDB uses, reads differently from XPath: it takes these classes to be ASCII.
+_BEYOND_RE2 = re.compile(r"\\[dDwWsSbBiIcC]|-\[")
+_SMALL_INTEGERS = frozenset(map(XSD, INTEGER_RANGES)) - library.CASTS
+
+
+def is_movable(expression: Expression) -> bool:
+    """Whether its value depends only on the variables that it names."""
+    if isinstance(expression, Call):
+        return expression.name not in _VOLATILE and all(map(is_movable, expression.arguments))
+    return not isinstance(expression, Exists)
+
+
+def has_exists(expression: Expression) -> bool:
+    return any(isinstance(leaf, Exists) for leaf in leaves(expression))
+
+
+class ExpressionScope(Scope):
+    def __init__(
+        self, workspace: Workspace, relation: Relation, solve: Callable[[Pattern, Relation, str], Relation]
+    ) -> None:
+        """`solve` matches a pattern once for each row of a relation, whose rows the given variable numbers."""
+        super().__init__(workspace, relation)
+        self._solve = solve
+
+    def require(self, expression: Expression) -> None:
+        truth = effective_truth(self.evaluate(expression))
+        self.conditions.append(truth)
+
+    def evaluate(self, expression: Expression) -> Operand:
+        self.workspace.check_time()
+        if isinstance(expression, Exists):
+            return self._exists(expression.pattern)
+        if isinstance(expression, Call):
+            return self._call(expression.name, [self.argument(item) for item in expression.arguments])
+        if is_variable(expression):
+            return self.variable(expression)
+        return constant_operand(expression)
+
+    def argument(self, expression: Expression) -> Operand:
+        operand = self.evaluate(expression)
+        if operand.constant or len(operand.truth or operand.kind + operand.term) <= _LONGEST_SQL:
+            return operand
+        return (
+            boolean_operand(self.add(operand.truth)) if operand.truth else self.variable(self.bind(operand))
+        )
+
+    def _exists(self, pattern: Pattern) -> Operand:
+        row = self.number_rows()
+        matches = project(self._solve(pattern, self.relation, row), [row])
+        return boolean_operand(self.add(f"r.{column(row)} IN ({matches.sql})"))
+
+    def _call(self, name: str, operands: list[Operand]) -> Operand:
+        if name in ("=", "!=", "<", "<=", ">", ">=") and any(map(_is_time_or_duration, operands)):
+            return self.call(name, operands)
+        if name in ("IF", "COALESCE"):
+            # These may pass a constant's id on.
+            for operand in operands:
+                if operand.constant:
+                    self.workspace.intern(operand.constant)
+        if name in FUNCTIONS:
+            return FUNCTIONS[name](*operands)
+        if name in _VOLATILE:
+            return self._volatile(name, operands)
+        if name == "NOW":
+            now = self.workspace.now.isoformat().replace("+00:00", "Z")
+            return constant_operand(literal(now, XSD.iri + "dateTime"))
+        if name == "REGEX" and (test := self._regex(*operands)):
+            return test
+        if name == "IRI":
+            return self._or_for_iri(operands[0], operands[0], name)
+        return self._cast(name, operands) if name[0] == "<" else self.call(name, operands)
+
+    def _cast(self, name: str, operands: list[Operand]) -> Operand:
+        if len(operands) != 1 or name not in library.CASTS | _SMALL_INTEGERS:
+            self.workspace.note(f"{name} is not a known function of that many arguments, so it has no value.")
+            return ERROR
+        if name == XSD("string"):
+            return self._or_for_iri(operands[0], FUNCTIONS["STR"](operands[0]), name)
+        if name in library.CASTS:
+            return self.call(name, operands)
+        digits = FUNCTIONS["STR"](self.call(XSD("integer"), operands))
+        typed = self.call("STRDT", [digits, constant_operand(name)])
+        return choice([(typed.has(Kind.NUMBER), typed)])
+
+    def _or_for_iri(self, operand: Operand, for_iri: Operand, name: str) -> Operand:
+        if operand.constant:
+            self.workspace.intern(operand.constant)
+        return choice([(operand.has(Kind.IRI), for_iri), ("true", self.call(name, [operand]))])
+
+    def _volatile(self, name: str, operands: list[Operand]) -> Operand:
+        if name == "RAND":
+            return numbers.number_operand("true", str(numbers.DOUBLE), "0::HUGEINT", self.add("random()"))
+        if operands:
+            # One label gives one node within a solution, and another in the next.
+            row = f"r.{column(self.number_rows())}"
+            label = f"'_:b' || md5({quote(row)} || {row} || ' ' || {operands[0].text})"
+            return resource_operand(operands[0].has(Kind.STRING), Kind.BLANK, label)
+        unique = self.add("uuid()::VARCHAR")
+        if name == "STRUUID":
+            return string_operand("true", unique)
+        if name == "UUID":
+            return resource_operand("true", Kind.IRI, f"'urn:uuid:' || {unique}")
+        return resource_operand("true", Kind.BLANK, f"'_:b' || replace({unique}, '-', '')")
+
+    def _regex(self, text: Operand, *options: Operand) -> Operand | None:
+        """The test in SQL, if the pattern is a constant that means the same there."""
+        constants = [
+            option.constant for option in options if option.constant and option.kinds == {Kind.STRING}
+        ]
+        if len(constants) < len(options):
+            return None
+        if next(library.apply("REGEX", [['""', *constants]], None))[1] is None:
+            self.workspace.note(f"{' with flags '.join(constants)} is not a usable regular expression.")
+            return ERROR
+        pattern, flags = plain(constants[0]), "".join(map(plain, constants[1:]))
+        if _BEYOND_RE2.search(pattern) or set(flags) - set("ims"):
+            return None
+        written = quote(f"(?{flags}){pattern}" if flags else pattern)
+        try:
+            self.workspace.run(f"SELECT regexp_matches('', {written})")
+        except (duckdb.InvalidInputException, duckdb.BinderException):
+            return None
+        return boolean_operand(case([(text.has(*STRINGS), f"regexp_matches({text.text}, {written})")]))
+
+
+def _is_time_or_duration(operand: Operand) -> bool:
+    term = operand.constant
+    return term is not None and is_literal(term) and split_literal(term).datatype in library.ORDERED_TYPES

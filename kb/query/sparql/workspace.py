@@ -1,0 +1,137 @@
+"""What one query keeps while it runs: temporary tables, the terms that it made, and its deadline."""
+
+import itertools
+import time
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from datetime import UTC, datetime
+from typing import Any
+
+import duckdb
+import pyarrow as pa
+
+from kb.model.errors import LimitError
+from kb.model.terms import Term, plain, term_id
+from kb.model.values import value_of
+from kb.query.sparql.relations import RESOURCE, Origin, Relation, column
+
+MAX_TEXT = 16_000_000
+"""The most characters in a string that a query computes."""
+
+_TERM_COLUMNS = "id, term, kind, text, number"
+
+
+def text_too_long() -> LimitError:
+    return LimitError(f"The query computes a string that could pass {MAX_TEXT:,} characters.")
+
+
+class Workspace:
+    """The cursor must be the query's own: closing it is what drops the tables."""
+
+    def __init__(self, cursor: duckdb.DuckDBPyConnection, timeout: float | None, base: str | None) -> None:
+        self.cursor = cursor
+        self.base = base
+        self.now = datetime.now(UTC)
+        self.notes: dict[str, None] = {}
+        self._timeout = timeout
+        self._started = time.monotonic()
+        self._numbers = itertools.count()
+        self._has_computed = False
+        self._pending: dict[int, Term] = {}
+
+    def check_time(self) -> None:
+        """The view interrupts SQL at the time limit; loops in Python call this."""
+        if self._timeout and time.monotonic() - self._started > self._timeout:
+            raise LimitError(f"The query was stopped at its time limit of {self._timeout:g} seconds.")
+
+    def note(self, message: str) -> None:
+        self.notes[message] = None
+
+    def new_variable(self) -> str:
+        return f"?.step{next(self._numbers)}"
+
+    def run(self, sql: str) -> list[tuple[Any, ...]]:
+        self.flush()
+        return self.cursor.execute(sql).fetchall()
+
+    def table(self, sql: str) -> str:
+        """Run a query now, and return the name of a table of its rows."""
+        name = f"step{next(self._numbers)}"
+        self.run(f"CREATE TEMP TABLE {name} AS {sql}")
+        return name
+
+    def upload(self, columns: Mapping[str, Sequence[int | None]], into: str | None = None) -> str:
+        """Put columns of ids into a table, by default a new one, and return its name."""
+        self.flush()
+        name = into or f"step{next(self._numbers)}"
+        statement = f"INSERT INTO {name}" if into else f"CREATE TEMP TABLE {name} AS"
+        arrays = {key: pa.array(values, pa.int64()) for key, values in columns.items()}
+        self._with_upload(f"{statement} FROM upload", arrays)
+        return name
+
+    def materialise(self, relation: Relation) -> Relation:
+        if relation.sql.startswith("FROM step") and relation.sql.count(" ") == 1:
+            return relation
+        return replace(relation, sql=f"FROM {self.table(relation.sql)}")
+
+    def numbered(self, relation: Relation) -> tuple[Relation, str]:
+        """The relation as a table, and a variable that tells its rows apart."""
+        row = relation.row or self.new_variable()
+        if relation.row is None:
+            sql = f"SELECT *, row_number() OVER () AS {column(row)} FROM ({relation.sql})"
+            relation = Relation(sql, relation.bindings | {row: RESOURCE}, row)
+        return self.materialise(relation), row
+
+    def intern(self, term: Term) -> int:
+        """A term's id. From now on the term is among those of `Origin.COMPUTED`."""
+        identifier = term_id(term)
+        self._pending[identifier] = term
+        return identifier
+
+    def keep_terms(self, sql: str) -> None:
+        """Like `intern`, for the rows of a query with the columns of `terms`."""
+        self.run(self._insertion(f"(SELECT DISTINCT ON (id) {_TERM_COLUMNS} FROM ({sql}))"))
+
+    def terms(self, origin: Origin) -> str:
+        """A relation like the view's `terms`, with one row for each id of that origin."""
+        if Origin.COMPUTED not in origin:
+            return "terms"
+        computed = self._computed()
+        if Origin.STORED not in origin:
+            return computed
+        return (
+            f"(FROM {computed} UNION ALL SELECT {_TERM_COLUMNS} FROM terms ANTI JOIN {computed} USING (id))"
+        )
+
+    def flush(self) -> None:
+        """Call this before using the cursor directly."""
+        self.check_time()
+        if not self._pending:
+            return
+        pending, self._pending = self._pending, {}
+        values = [value_of(term) for term in pending.values()]
+        arrays = {
+            "id": pa.array(list(pending), pa.int64()),
+            "term": pa.array(list(pending.values()), pa.string()),
+            "kind": pa.array([int(value.kind) for value in values], pa.int8()),
+            "text": pa.array([plain(term) for term in pending.values()], pa.string()),
+            "number": pa.array([value.number for value in values], pa.float64()),
+        }
+        self._with_upload(self._insertion("upload"), arrays)
+
+    def _computed(self) -> str:
+        if not self._has_computed:
+            self.cursor.execute(
+                "CREATE TEMP TABLE computed (id BIGINT, term VARCHAR, kind TINYINT, text VARCHAR, number DOUBLE)"
+            )
+            self._has_computed = True
+        return "computed"
+
+    def _insertion(self, source: str) -> str:
+        computed = self._computed()
+        return f"INSERT INTO {computed} FROM {source} ANTI JOIN {computed} USING (id)"
+
+    def _with_upload(self, statement: str, arrays: dict[str, Any]) -> None:
+        self.cursor.register("upload", pa.table(arrays))
+        self.cursor.execute(statement)
+        self.cursor.unregister("upload")
