@@ -14,5 +14,5 @@ MAX_PROBLEMS_PER_CODE = 50
 
 
 def max_expansion(size: int) -> int:
-    """The characters that entities, contexts or the facts of a page may grow to, for a source of this size."""
+    """The characters that entities, contexts or facts may grow to, for a source of this size."""
     return 16 * MEGABYTE + 50 * size

@@ -51,7 +51,7 @@ def read(
 
 
 def _read_format(collector: Collector, body: bytes, media_type: str, format: str) -> None:
-    limit = MAX_PAGE_BYTES if format in ("html", "xhtml", "text") else MAX_FILE_BYTES
+    limit = MAX_PAGE_BYTES if format in ("html", "xhtml", "xml", "text") else MAX_FILE_BYTES
     if len(body) > limit:
         raise LimitError(f"The document is larger than {limit // MEGABYTE:,} MB, and was not read.")
     if format == "binary":
@@ -112,7 +112,7 @@ def _read_markup(collector: Collector, text: str, format: str) -> None:
         collector.links.update(dict.fromkeys(links_of(document.shoe)))
         if document.shoe:
             document.syntaxes.append("shoe")
-    read_html(collector, text, xml=format != "html", has_shoe=bool(document.shoe))
+    read_html(collector, text, format, has_shoe=bool(document.shoe))
 
 
 def _finish(collector: Collector, *, is_page: bool) -> None:

@@ -2,7 +2,7 @@
 
 import re
 
-from selectolax.lexbor import LexborHTMLParser
+from selectolax.lexbor import LexborHTMLParser, LexborNode
 
 from kb.model.document import Link, LinkKind
 from markup import iris
@@ -41,16 +41,15 @@ def read_base(collector: Collector, tree: LexborHTMLParser) -> str:
     return collector.base
 
 
-def read_head(
-    collector: Collector, tree: LexborHTMLParser, metas: list[dict[str, str | None]], base: str
-) -> None:
+def read_head(collector: Collector, tree: LexborHTMLParser, metas: list[LexborNode], base: str) -> None:
     document = collector.document
     title = next((each for each in tree.tags("title") if each.parent and each.parent.tag != "svg"), None)
     document.title = " ".join(title.text().split()) if title else ""
     root = tree.root.attributes if tree.root else {}
     language = root.get("xml:lang") or root.get("lang") or ""
     robots: set[str] = set()
-    for meta in metas:
+    for element in metas:
+        meta = element.attributes
         name = (meta.get("name") or meta.get("http-equiv") or meta.get("property") or "").strip().lower()
         content = meta.get("content") or ""
         if name in ("robots", "shoetree"):

@@ -1,60 +1,139 @@
-"""Every syntax in an HTML page, from one parse."""
+"""Every syntax in an HTML or XML page, from one parse."""
 
 import re
+from html import unescape
 from urllib.parse import unquote
 
-from selectolax.lexbor import LexborNode
+from selectolax.lexbor import LexborHTMLParser, LexborNode
 
 from markup.collector import Collector
 from markup.html import page
+from markup.html.meta_tags import read_dublin_core, read_opengraph
+from markup.html.microdata import read_microdata
+from markup.html.microformats import read_microformats
+from markup.html.ontobroker import read_ontobroker
+from markup.html.rdfa import Host, RdfaReader, outline
 from markup.html.tree import parse_page
 from markup.jsonld.reader import JsonLdReader
 
+_XHTML_RDFA = re.compile(r"""DTD XHTML|version\s*=\s*["']XHTML\+RDFa""")
 
-def read_html(collector: Collector, text: str, *, xml: bool, has_shoe: bool) -> None:
-    tree = parse_page(collector, text, xml=xml, has_shoe=has_shoe)
+
+def read_html(collector: Collector, text: str, format: str, *, has_shoe: bool) -> None:
+    """`format` is html, xhtml or xml."""
+    tree = parse_page(collector, text, xml=format != "html", has_shoe=has_shoe)
     base = collector.base = page.read_base(collector, tree)
-    metas = [element.attributes for element in tree.tags("meta")]
-    scripts = tree.tags("script")
+    metas = tree.tags("meta")
     page.read_head(collector, tree, metas, base)
     page.read_links(collector, tree, base)
-    data_scripts = [each for each in scripts if "ld+json" in (each.attrs.get("type") or "").lower()]
-    if collector.wants("jsonld") and data_scripts:
-        with collector.reading("jsonld"):
-            _read_scripts(collector, data_scripts, text, xml)
-    page.mark_blocks(tree)
-    page.read_text(collector, tree, has_scripts=len(scripts) > len(data_scripts))
+    scripts = [(each, (each.attrs.get("type") or "").strip().lower()) for each in tree.tags("script")]
+    _read_scripts(collector, scripts, text, xml=format != "html")
+    if not collector.strict:
+        page.mark_blocks(tree)
+    _read_attributes(collector, tree, metas, text, format)
+    if collector.strict:
+        page.mark_blocks(tree)
+    if collector.wants("microformats"):
+        with collector.reading("microformats"):
+            read_microformats(collector, tree)
+    if collector.wants("rdfxml") and "RDF" in text:
+        from markup.html.embedded_rdf import read_embedded_rdf
+
+        with collector.reading("rdfxml"):
+            read_embedded_rdf(collector, text)
+    page.read_text(collector, tree, has_scripts=any("json" not in kind for _, kind in scripts))
 
 
-def _read_scripts(collector: Collector, scripts: list[LexborNode], source: str, xml: bool) -> None:
-    """JSON-LD 1.1 section 7. Under `strict`, a fragment in the URL selects one script."""
+def _read_attributes(
+    collector: Collector, tree: LexborHTMLParser, metas: list[LexborNode], text: str, format: str
+) -> None:
+    if collector.wants("microdata"):
+        with collector.reading("microdata"):
+            read_microdata(collector, tree)
+    taken: set[int] = set()
+    # To the letter of the specifications, OpenGraph is RDFa and needs no reader of its own.
+    if collector.wants("opengraph") and not (collector.strict and collector.wants("rdfa")):
+        with collector.reading("opengraph"):
+            taken = read_opengraph(collector, metas)
+    if collector.wants("rdfa"):
+        with collector.reading("rdfa"):
+            _read_rdfa(collector, tree, taken, text, format)
+    if collector.wants("dublincore"):
+        with collector.reading("dublincore"):
+            read_dublin_core(collector, tree, metas)
+    if collector.wants("ontobroker"):
+        with collector.reading("ontobroker"):
+            read_ontobroker(collector, tree.css("[onto]"))
+
+
+def _read_rdfa(collector: Collector, tree: LexborHTMLParser, taken: set[int], text: str, format: str) -> None:
+    children = outline(collector, tree, taken)
+    if not children or tree.root is None:
+        return
+    host: Host = "html" if format == "html" else "xml" if format == "xml" else "xhtml5"
+    if host == "xhtml5" and _XHTML_RDFA.search(text, 0, 4096):
+        host = "xhtml1"
+    if host == "xml" or (host != "html" and (collector.strict or not taken)):
+        # The HTML tree builder would move elements that XML leaves where they are.
+        from markup.html.xml_elements import XmlElement
+        from markup.xml import check_entities, parse_xml
+
+        data = check_entities(collector, text.encode(errors="replace"))
+        if (root := parse_xml(collector, data, recover=False, quiet=True)) is not None:
+            RdfaReader(collector, host, taken).read(XmlElement(root), None)
+            return
+    RdfaReader(collector, host, taken).read(tree.root, children)
+
+
+def _read_scripts(
+    collector: Collector, scripts: list[tuple[LexborNode, str]], source: str, *, xml: bool
+) -> None:
+    """JSON-LD 1.1 section 7 and Turtle appendix A. Under `strict`, a fragment in the URL selects one script."""
     fragment = unquote(collector.document.url.partition("#")[2]) if collector.strict else ""
     reader = JsonLdReader(collector, collector.base, embedded=True)
-    position, line = 0, 1
-    for script in scripts:
-        if fragment and script.id != fragment:
+    lines = _ScriptLines(source)
+    for script, kind in scripts:
+        syntax = "jsonld" if "ld+json" in kind else "turtle" if kind.startswith("text/turtle") else ""
+        if not syntax or not collector.wants(syntax) or (fragment and script.id != fragment):
             continue
         text = script.text()
-        # The tree has no positions, so the script is looked for in the source.
-        found = _next_script(source, position, text)
-        line += source.count("\n", position, found)
-        position = found
-        reader.read(_xml_text(text) if xml else text, line)
+        line = lines.find(text)
+        with collector.reading(syntax):
+            if syntax == "jsonld":
+                reader.read(_xml_text(text) if xml else text, line)
+            else:
+                from markup.rdf.turtle import read_embedded_turtle
+
+                read_embedded_turtle(collector, _xml_text(text) if xml else text, line)
 
 
-def _next_script(source: str, position: int, text: str) -> int:
-    start = position
-    while (start := source.find("ld+json", start) + 1) > 0:
-        content = source.find(">", start, start + 1000) + 1
-        if content and source.startswith(text[:40], content):
-            return content
-    return position
+class _ScriptLines:
+    """The tree has no positions, so each script's content is looked for in the source, in order."""
+
+    def __init__(self, source: str) -> None:
+        self._source = source
+        self._position = 0
+        self._line = 1
+        self._misses = 0
+
+    def find(self, content: str) -> int:
+        found = self._source.find(f">{content}</", self._position) if content and self._misses < 20 else -1
+        if not content:
+            empty = _EMPTY_SCRIPT.search(self._source, self._position) if self._misses < 20 else None
+            found = empty.start() if empty else -1
+        if found < 0:
+            self._misses += 1
+        else:
+            self._line += self._source.count("\n", self._position, found)
+            self._position = found + 1
+        return self._line
+
+
+_EMPTY_SCRIPT = re.compile(r"ld\+json[^<>]{0,200}></")
 
 
 def _xml_text(text: str) -> str:
     """In XHTML a script's content is XML, with entities and CDATA sections."""
-    from html import unescape
-
     parts = re.split(r"<!\[CDATA\[|\]\]>", text)
     parts[::2] = map(unescape, parts[::2])
     return "".join(parts)

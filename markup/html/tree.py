@@ -2,12 +2,30 @@
 
 import re
 from collections import Counter
+from typing import TYPE_CHECKING, Generic, TypeVar
 
 from selectolax.lexbor import LexborDocumentOptions, LexborHTMLParser, LexborNode
 
+from kb.model.terms import Term, literal
+from kb.model.vocabulary import XSD
 from markup.collector import Collector
 from markup.limits import MAX_ATTRIBUTES, MAX_HTML_DEPTH
 
+if TYPE_CHECKING:
+    from markup.html.xml_elements import XmlElement
+
+T = TypeVar("T")
+
+BREAK = "\u2029"
+"""Stands in the tree at the edges of blocks, once `mark_blocks` has run."""
+
+_DATE, _CLOCK, _ZONE = r"-?\d{4,}-\d\d-\d\d", r"\d\d:\d\d:\d\d(?:\.\d+)?", r"(?:Z|[+-]\d\d:\d\d)?"
+_TIME = re.compile(
+    rf"(?P<date>{_DATE}{_ZONE})|(?P<time>{_CLOCK}{_ZONE})|(?P<dateTime>{_DATE}T{_CLOCK}{_ZONE})"
+    r"|(?P<gYearMonth>-?\d{4,}-\d\d)|(?P<gYear>-?\d{4,})"
+    r"|(?P<duration>-?P(?=.)(?:\d+Y)?(?:\d+M)?(?:\d+D)?(?:T(?=.)(?:\d+H)?(?:\d+M)?(?:\d+(?:\.\d+)?S)?)?)",
+    re.ASCII,
+)
 _VOID = "area base basefont bgsound br col embed frame hr img input keygen link meta param source track wbr"
 _SELF_ENDING = "p li dd dt td th tr tbody thead tfoot option colgroup caption html head body a form"
 _FLAT = frozenset(f"{_VOID} {_SELF_ENDING}".split())
@@ -116,9 +134,31 @@ def tidy(text: str) -> str:
     return "\n".join(filter(None, [" ".join(line.split()) for line in text.split(BREAK)]))
 
 
-BREAK = "\u2029"
-"""Stands in the tree at the edges of blocks, once `Page.mark_blocks` has run."""
+def text_of(collector: Collector, element: "LexborNode | XmlElement") -> str:
+    text = element.text()
+    collector.spend(len(text))
+    return text if collector.strict else tidy(text)
 
 
-def text_of(node: LexborNode, *, strict: bool) -> str:
-    return node.text() if strict else tidy(node.text())
+def time_literal(text: str) -> Term | None:
+    """The typed literal for the value of a `time` element, if its form is one of XML Schema's."""
+    match = _TIME.fullmatch(text)
+    return literal(text, XSD.iri + str(match.lastgroup)) if match else None
+
+
+class Ancestors(Generic[T]):
+    """Finds the value of the nearest element that has one, climbing no path twice."""
+
+    def __init__(self, values: dict[int, T], default: T) -> None:
+        self._values = values
+        self._default = default
+
+    def nearest(self, element: LexborNode | None) -> T:
+        values, path = self._values, []
+        while element is not None and (key := element.mem_id) not in values:
+            path.append(key)
+            element = element.parent
+        value = self._default if element is None else values[key]
+        for key in path:
+            values[key] = value
+        return value

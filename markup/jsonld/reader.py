@@ -148,11 +148,10 @@ class JsonLdReader:
         elif name == "@id" and (type(identifier) is not str or (self._embedded and not identifier.strip())):
             del node[name]
             self._note("An @id that is empty or not a string was ignored.")
-        elif name == "@id" and (identifier != identifier.strip() or "://" in identifier):
+        elif name == "@id" and iris.SCHEME.match(str(identifier).strip()) and "//" in str(identifier):
             # An IRI that cannot be mended would cost the node all its facts.
-            if iris.SCHEME.match(identifier.strip()):
-                term = self._collector.iri(identifier)
-                node[name] = term[1:-1] if term else "_:" + identifier
+            term = self._collector.iri(str(identifier))
+            node[name] = term[1:-1] if term else f"_:{identifier}"
         if "@type" in node and "@value" not in node:
             self._mend_types(node)
 

@@ -49,7 +49,7 @@ def keep_whole(collector: Collector, graphs: dict[bytes, bytes], syntax: str) ->
 
 
 class QuadReader:
-    """Reads statement by statement, mending terms and going on after errors. It is one scope of blank nodes."""
+    """Reads statement by statement, mending terms and going on after errors, in one scope of blank nodes."""
 
     def __init__(self, collector: Collector) -> None:
         self._collector = collector

@@ -144,7 +144,11 @@ class TreeRepairer:
         """Whether the children are still to be read as RDF."""
         has_text = bool((element.text or "").strip()) or any((child.tail or "").strip() for child in element)
         if holds_no_text or _RDF + "resource" in element.attrib or _RDF + "nodeID" in element.attrib:
-            if has_text:
+            if has_text and not len(element) and _RDF + "parseType" not in element.attrib:
+                element.set(_RDF + "value", (element.text or "").strip())
+                element.text = None
+                self._note(element, "Text where only elements may stand was read as an rdf:value.")
+            elif has_text:
                 self._note(element, "Text where only elements may stand was ignored.", "error")
                 element.text = None
                 for child in element:

@@ -53,6 +53,12 @@ def read_turtle(collector: Collector, data: bytes, syntax: str) -> bool:
     return True
 
 
+def read_embedded_turtle(collector: Collector, text: str, line: int) -> None:
+    data = text.encode(errors="replace")
+    _check_nesting(data)
+    QuadReader(collector).read(data, RdfFormat.TURTLE, collector.base, line)
+
+
 def _declare_prefixes(collector: Collector, data: bytes) -> bytes:
     """Declare the well-known prefixes that are used without a declaration, all on the first line."""
     declared = set(re.findall(rb"(?i)prefix\s++([\w-]*+):", data))

@@ -1,4 +1,4 @@
-"""Numbers and dates as people write them, turned into XML Schema values where only one reading is possible."""
+"""Numbers and dates as people write them, turned into XML Schema values where they have one reading."""
 
 import re
 

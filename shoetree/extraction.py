@@ -1,0 +1,118 @@
+"""One document's facts, with no store."""
+
+import json
+from collections.abc import Callable, Collection
+from functools import cached_property
+from typing import Any
+
+from kb.model.document import Document, Link, join_ntriples, split_ntriples
+from kb.model.errors import UsageError
+from kb.model.problems import Problem
+from kb.model.terms import Term, Triple
+
+
+class Extraction:
+    """What was read from one page or file."""
+
+    def __init__(self, document: Document) -> None:
+        self.url: str = document.url
+        self.media_type: str = document.media_type
+        self.encoding: str = document.encoding
+        self.syntaxes: list[str] = document.syntaxes
+        """The syntaxes that gave facts."""
+        self.title: str = document.title
+        self.language: str = document.language
+        self.text: str = document.text
+        """The visible text, a line for each block."""
+        self.canonical: str = document.canonical
+        self.links: list[Link] = document.links
+        self.problems: list[Problem] = list(document.problems)
+        default = document.ntriples
+        if document.shoe:
+            from kb.ontology.shoe_claims import resolve_alone
+
+            claims, problems = resolve_alone(document.shoe, document.url)
+            default += join_ntriples(claims)
+            self.problems += problems
+        self.problems.sort(key=lambda problem: problem.line or 0)
+        self._graphs: list[tuple[Term | None, bytes]] = [(None, default), *document.graphs.items()]
+
+    def __repr__(self) -> str:
+        return f"<Extraction of {self.url}: {len(self.triples)} facts, {len(self.problems)} problems>"
+
+    @cached_property
+    def triples(self) -> list[Triple]:
+        """The facts of every graph, each once. A term is a string in N-Triples syntax."""
+        return list(dict.fromkeys(triple for _, lines in self._graphs for triple in split_ntriples(lines)))
+
+    @cached_property
+    def items(self) -> list[dict[str, Any]]:
+        """The facts as nested dictionaries, whichever syntax stated them."""
+        from markup.items import nest
+
+        return nest(self.triples)
+
+    def serialize(self, format: str = "nquads") -> str:
+        """As nquads, ntriples, turtle, trig, jsonld or rdfxml; or as json, the items with the page's details."""
+        from markup.writing import FORMATS, write
+
+        name = _plain_name(format)
+        if name not in (*FORMATS, "json"):
+            raise UsageError(f"{format!r} is not a format. Choose from {', '.join(FORMATS)}, json.")
+        if name != "json":
+            return write(self._graphs, name).decode()
+        summary = {
+            "url": self.url,
+            "title": self.title,
+            "language": self.language,
+            "syntaxes": self.syntaxes,
+            "items": self.items,
+            "problems": [problem_as_json(problem) for problem in self.problems],
+        }
+        return json.dumps(summary, indent=2, ensure_ascii=False) + "\n"
+
+
+def problem_as_json(problem: Problem) -> dict[str, Any]:
+    return {name: getattr(problem, name) for name in ("code", "severity", "source", "line", "message")}
+
+
+def _plain_name(name: str) -> str:
+    """`JSON-LD`, `RDF/XML` and `N-Quads` as they are usually written."""
+    name = name.strip().lower().replace("-", "").replace("/", "").replace("_", "")
+    return {"microformat": "microformats", "microformats2": "microformats", "ttl": "turtle"}.get(name, name)
+
+
+def extract(
+    content: bytes | str,
+    base: str | None = None,
+    *,
+    media_type: str | None = None,
+    syntaxes: Collection[str] | None = None,
+    strict: bool = False,
+    contexts: Callable[[str], bytes | None] | None = None,
+) -> Extraction:
+    """Read the structured data in a page or an RDF file. Faulty content gives `problems`, never an exception.
+
+    `base` is the document's URL, and `media_type` its Content-Type header. `syntaxes` limits what is read.
+    `strict` follows the specifications with no repair. `contexts` gives the bytes of a JSON-LD context by its
+    URL, or None: nothing is ever fetched.
+    """
+    from markup import iris
+    from markup.collector import UNKNOWN_BASE
+    from markup.reading import read
+
+    if not isinstance(content, str | bytes | bytearray | memoryview):
+        raise UsageError(f"The content must be bytes or text, not {type(content).__name__}.")
+    if base and not (iris.SCHEME.match(base.strip()) and iris.mend(base)):
+        raise UsageError(f"The base must be an absolute URL such as https://example.org/, not {base!r}.")
+    if isinstance(content, str):
+        # The text is decoded already, whatever it declares.
+        media_type = (media_type or "").partition(";")[0] + "; charset=utf-8"
+        content = content.encode(errors="replace")
+    if syntaxes is not None:
+        names = syntaxes.split(",") if isinstance(syntaxes, str) else syntaxes
+        syntaxes = {_plain_name(name) for name in names if name.strip()}
+    url = base.strip() if base else UNKNOWN_BASE
+    return Extraction(
+        read(bytes(content), url, media_type or "", syntaxes=syntaxes, strict=strict, contexts=contexts)
+    )

@@ -1,0 +1,63 @@
+"""The one document that `extract` or `check` is given: a file, a URL, or standard input."""
+
+import sys
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from kb.model.errors import ShoetreeError
+from shoetree.settings import read_settings
+
+if TYPE_CHECKING:
+    from kb.record.entries import Page
+    from markup.collector import Contexts
+
+
+def open_source(
+    source: str, base: str | None = None, *, fetch: bool = False, store: Path | None = None
+) -> "tuple[Page, Contexts]":
+    """The page, and where its JSON-LD contexts come from. Only a URL or `fetch` leads to the network."""
+    from markup.collector import UNKNOWN_BASE
+    from workers.contexts import local_contexts
+    from workers.files import checked_base, read_file
+    from workers.settings import IngestSettings
+
+    ingest = read_settings(IngestSettings, store)
+    contexts = local_contexts(ingest)
+    checked_base(base)
+    is_url = source.lower().startswith(("http://", "https://"))
+    if is_url or fetch:
+        from crawler import fetching
+        from crawler.settings import CrawlSettings
+
+        settings = read_settings(CrawlSettings, store)
+        seed = source if is_url else base or UNKNOWN_BASE
+        contexts = fetching.fetched_contexts(settings, [seed], contexts)
+    if is_url:
+        page = fetching.fetch(source, settings)
+    elif source == "-":
+        page = _read_input(ingest.max_file_size)
+        page.url = UNKNOWN_BASE
+    elif Path(source).is_dir():
+        raise ShoetreeError(f"{source} is a folder. Name one file, or read them all with `shoetree load`.")
+    else:
+        page = read_file(source, base, ingest.max_file_size)
+    # A fragment is kept, since it can select one JSON-LD script.
+    page.url = base.strip().replace(" ", "%20") if base else page.url
+    return page, contexts
+
+
+def _read_input(max_size: int) -> "Page":
+    """Through a file, which gives standard input the same unzipping and size limit."""
+    import shutil
+    import tempfile
+
+    from workers.files import read_file
+
+    with tempfile.TemporaryDirectory() as folder:
+        path = Path(folder, "input")
+        with path.open("wb") as file:
+            shutil.copyfileobj(sys.stdin.buffer, file)
+        try:
+            return read_file(path, None, max_size)
+        except ShoetreeError as error:
+            raise type(error)(str(error).replace(str(path), "standard input")) from error

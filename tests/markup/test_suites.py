@@ -1,0 +1,37 @@
+"""The W3C suites for RDFa, Microdata and JSON-LD, run from their manifests under `strict`."""
+
+import csv
+from pathlib import Path
+
+import pyoxigraph
+import pytest
+
+import shoetree.extraction
+from tests.support.documents import canonical
+
+SUITES = Path(__file__).resolve().parents[3] / "shared" / "corpora" / "markup"
+KNOWN_FAILURES = {}
+
+
+def cases(suite):
+    manifest = SUITES / suite / "manifest.tsv"
+    if not manifest.exists():
+        return [pytest.param(suite, None, id=suite)]
+    rows = csv.DictReader(manifest.read_text().splitlines(), delimiter="\t", quoting=csv.QUOTE_NONE)
+    return [
+        pytest.param(suite, row, id=f"{suite}-{row['id']}", marks=marks(suite, row["id"])) for row in rows
+    ]
+
+
+def marks(suite, identifier):
+    reason = KNOWN_FAILURES.get(f"{suite}-{identifier}")
+    return [pytest.mark.xfail(reason=reason, strict=True)] if reason else []
+
+
+@pytest.mark.parametrize(("suite", "case"), [*cases("rdfa"), *cases("microdata"), *cases("jsonld")])
+def test_suite(corpora, suite, case):
+    folder = corpora / "markup" / suite
+    content = (folder / case["input"]).read_bytes()
+    found = shoetree.extraction.extract(content, case["base"], syntaxes=[suite], strict=True)
+    expected = pyoxigraph.parse(path=folder / case["expected"], base_iri=case["base"])
+    assert canonical(found.serialize("nquads")) == canonical(expected)
