@@ -5,8 +5,8 @@ from collections.abc import Mapping
 from kb.model.ontology import Ontology
 from kb.model.problems import Problem
 from kb.model.rules import Atom, argument_property, as_triples
-from kb.model.shoe import Category, Instance, Relation, ShoeMarkup
-from kb.model.shoe_syntax import is_me
+from kb.model.shoe import Argument, Category, Instance, Relation, ShoeMarkup
+from kb.model.shoe_syntax import is_key, is_me
 from kb.model.terms import Term, Triple, iri, literal
 from kb.model.vocabulary import OWL, RDF, RDFS, TYPE
 from kb.ontology.shoe_base import BASE_IRI, DATA_TYPES, ENTITY
@@ -75,21 +75,22 @@ class _Page:
             )
         arguments = claim.arguments
         if len(arguments) == 1 and len(types) in (0, 2):
-            given = arguments[0].position
-            if types and types[2 - given] != ENTITY:
-                reason = f"argument {3 - given} is a {DATA_TYPES[types[2 - given]]}, so it cannot be left out"
+            omitted = 3 - arguments[0].position
+            if types and types[omitted - 1] != ENTITY:
+                reason = f"argument {omitted} is a {DATA_TYPES[types[omitted - 1]]}, so it cannot be left out"
                 raise UnresolvedError("invalid-arguments", reason)
-            value = self._value(arguments[0].value, types[given - 1] if types else (ENTITY, None)[given - 1])
-            return ontology, Atom(predicate, (value, self._me) if given == 1 else (self._me, value))
+            value = self._argument(arguments[0], types)
+            return ontology, Atom(predicate, (self._me, value) if omitted == 1 else (value, self._me))
         if types and len(types) != len(arguments):
-            raise UnresolvedError(
-                "invalid-arguments", f"it takes {len(types)} arguments, not {len(arguments)}"
-            )
-        guessed: tuple[Term | None, ...] = types or (ENTITY, *[None] * len(arguments))
-        values = [
-            self._value(argument.value, kind) for argument, kind in zip(arguments, guessed, strict=False)
-        ]
-        return ontology, Atom(predicate, tuple(values))
+            reason = f"it takes {len(types)} arguments, not {len(arguments)}"
+            raise UnresolvedError("invalid-arguments", reason)
+        return ontology, Atom(predicate, tuple([self._argument(argument, types) for argument in arguments]))
+
+    def _argument(self, argument: Argument, types: tuple[Term, ...]) -> Term:
+        if types:
+            return self._value(argument.value, types[argument.position - 1])
+        is_subject = argument.position == 1 and is_key(argument.value.strip())
+        return self._value(argument.value, ENTITY if is_subject else None)
 
     def _predicate(self, claim: Category | Relation) -> tuple[str, Term, tuple[Term, ...]]:
         term, definition = self.resolver.component(

@@ -45,6 +45,7 @@ def compile_ontologies(found: Sequence[tuple[str, ShoeOntology]]) -> dict[str, O
         compiler.finish_rename(rename, original)
     for compiler in compilers:
         compiler.state_axioms()
+    _root_circular_categories(compilers)
     _report_cycles(compilers)
     for compiler in compilers:
         compiler.ontology.problems.sort(key=lambda problem: problem.line or 0)
@@ -106,6 +107,11 @@ class _Compiler:
 
     def _imply(self, condition: Atom, conclusion: Atom) -> None:
         self.ontology.rules.append(Rule((conclusion,), (condition,), ontology=self.ontology.iri))
+
+    def add_parent(self, term: Term, parent: Term) -> None:
+        if parent not in self.definitions[term].parents:
+            self.definitions[term].parents += (parent,)
+            self._imply(Atom(term, ("?x",)), Atom(parent, ("?x",)))
 
     def type_relations(self) -> None:
         for relation in self.written.relations:
@@ -216,6 +222,20 @@ def _follow_renames(compilers: list[_Compiler]) -> list[tuple[_Compiler, Rename,
                     compiler.begin_rename(rename, original, found)
                     done.append((compiler, rename, original))
     return done
+
+
+def _root_circular_categories(compilers: list[_Compiler]) -> None:
+    """Categories that are one another's parents are equivalent, and still belong under SHOEntity."""
+    owners = {
+        term: each for each in compilers for term, item in each.definitions.items() if item.kind == "class"
+    }
+    above = {}
+    for term, owner in owners.items():
+        above[term] = owner.definitions[term].parents or owner.definitions[term].equivalents
+    for group in strongly_connected(above):
+        if len(group) > 1:
+            for term in group:
+                owners[term].add_parent(term, SHOE_ENTITY)
 
 
 def _report_cycles(compilers: list[_Compiler]) -> None:

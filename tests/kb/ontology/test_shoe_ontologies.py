@@ -133,3 +133,8 @@ def test_a_long_chain_of_renames_written_backwards():
     chain = (f"<DEF-RENAME FROM=r{number + 1} TO=r{number}>" for number in range(3000))
     found = compiled(ontology("o", *chain, signature("r3000", ".Entity", ".TRUTH")))[OWN]
     assert found.definitions[term("r0")].arguments[1] == (XSD("boolean"),)
+
+
+def test_categories_in_a_circle_are_still_under_the_base():
+    found = compiled(ontology("o", "<DEF-CATEGORY NAME=A ISA=B><DEF-CATEGORY NAME=B ISA=A>"))[OWN]
+    assert {implies(term("A"), term("B")), implies(term("B"), SHOE_ENTITY)} <= set(found.rules)
