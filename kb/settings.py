@@ -16,6 +16,10 @@ class KnowledgeSettings:
         200, "A recursive rule that is still computing new values after this many rounds is stopped."
     )
     max_shared_key: int = setting(
-        20, "An inverse-functional value shared by more subjects than this merges none of them."
+        25, "An inverse-functional value shared by more subjects than this merges none of them."
     )
     query_timeout: float = setting(60.0, "Seconds that a query may run; 0 for no limit.")
+
+    def embedded(self) -> "KnowledgeSettings":
+        """The same settings, for a store that uses no server."""
+        return self

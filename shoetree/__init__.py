@@ -1,1 +1,64 @@
-"""Crawl structured data, reason over it by ontology perspective, and search it."""
+"""Crawl structured data, reason over it by ontology perspective, and search it.
+
+```python
+doc = shoetree.extract(html_bytes, base="https://example.org/")
+
+with shoetree.open("shoetree-data") as store:
+    store.load(["pages/"])
+    for row in store.query("Person(?x)", perspective="university-ont"):
+        print(row["x"])
+```
+"""
+
+import importlib
+import os
+from typing import TYPE_CHECKING, Any
+
+from kb.model.errors import LimitError, QueryError, ShoetreeError, StoreError, UsageError
+
+if TYPE_CHECKING:
+    from kb.model.problems import Problem
+    from kb.query.proofs import Proof
+    from shoetree.answers import Answers, Row, Value
+    from shoetree.extraction import Extraction, extract
+    from shoetree.store import Store
+
+__all__ = [
+    "Answers",
+    "Extraction",
+    "LimitError",
+    "Problem",
+    "Proof",
+    "QueryError",
+    "Row",
+    "ShoetreeError",
+    "Store",
+    "StoreError",
+    "UsageError",
+    "Value",
+    "extract",
+    "open",
+]
+
+# Imported on first use, so that `import shoetree` and `shoetree --help` are quick.
+_MODULES = {
+    **dict.fromkeys(("Answers", "Row", "Value"), "shoetree.answers"),
+    **dict.fromkeys(("Extraction", "extract"), "shoetree.extraction"),
+    "Problem": "kb.model.problems",
+    "Proof": "kb.query.proofs",
+    "Store": "shoetree.store",
+}
+
+
+def open(path: str | os.PathLike[str] | None = None, *, create: bool = True) -> "Store":
+    """Open the store in a folder: by default `$SHOETREE_STORE`, or else `./shoetree-data`."""
+    from shoetree.store import Store
+
+    return Store(path, create=create)
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _MODULES:
+        raise AttributeError(f"module 'shoetree' has no attribute {name!r}")
+    value = globals()[name] = getattr(importlib.import_module(_MODULES[name]), name)
+    return value

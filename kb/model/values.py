@@ -27,7 +27,7 @@ class Kind(IntEnum):
 class Value(NamedTuple):
     kind: Kind
     number: float | None
-    """A number itself, a moment in seconds since 1970 (UTC unless it says otherwise), or a truth as 0 or 1."""
+    """A number, a moment in seconds since 1970 (UTC unless it says otherwise), or a truth as 0 or 1."""
     canonical: Term
     """The same for all literals of one value."""
 

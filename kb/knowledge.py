@@ -1,0 +1,143 @@
+"""An open store, as the layers above `kb` see it."""
+
+import dataclasses
+import re
+import tempfile
+import threading
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import TYPE_CHECKING, Self
+
+from kb.model.errors import StoreError, UsageError
+from kb.model.problems import Problem
+from kb.model.sites import site_named
+from kb.ontology.catalogue import WEB, Catalogue
+from kb.ontology.perspective import Choice, Perspective
+from kb.record.database import RECORD_FILE
+from kb.record.record import Record
+from kb.record.transfer import read_entries
+from kb.settings import KnowledgeSettings
+
+if TYPE_CHECKING:
+    from kb.views.view import View
+    from kb.views.views import Views
+
+_PERSPECTIVES = "perspective"
+
+
+class KnowledgeBase:
+    """Safe to share between threads. DuckDB is not loaded until a view is needed."""
+
+    def __init__(self, folder: Path, settings: KnowledgeSettings | None = None, create: bool = True) -> None:
+        self.folder = folder.absolute()
+        self.settings = settings or KnowledgeSettings()
+        if not create and not (folder / RECORD_FILE).exists():
+            raise StoreError(
+                f"There is no store in {folder}. Make one with `shoetree crawl` or `shoetree load`, "
+                "or name another with --store."
+            )
+        try:
+            folder.mkdir(parents=True, exist_ok=True)
+        except OSError as error:
+            raise StoreError(f"Cannot make the store's folder {folder}: {error.strerror}") from error
+        self.record = Record(self.folder)
+        self._views: Views | None = None
+        self._lock = threading.Lock()
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.close()
+
+    def close(self) -> None:
+        if self._views:
+            self._views.close()
+            self._views = None
+        self.record.close()
+
+    @property
+    def views(self) -> "Views":
+        from kb.views.views import Views
+
+        with self._lock:
+            self._views = self._views or Views(self.folder, self.record, self.settings, self._perspective)
+            return self._views
+
+    def view(self, perspective: str = WEB, stated: bool = False, patience: float | None = None) -> "View":
+        """A perspective's facts, with everything that was committed before this call.
+
+        With `patience`, wait only that many seconds for recent changes; then answer from the last view
+        while the next is made in the background.
+        """
+        return self.views.get((perspective, self._choice(perspective), stated), patience)
+
+    def catalogue(self) -> Catalogue:
+        return self.views.stated.current().catalogue
+
+    def problems(self, perspective: str = WEB) -> list[Problem]:
+        """What is wrong with the ontologies, with claims about them, and with what follows."""
+        from kb.query.findings import find_problems
+
+        return find_problems(self, perspective)
+
+    @contextmanager
+    def scratch(self) -> Iterator["KnowledgeBase"]:
+        """A temporary store that holds copies of this one's ontologies and named perspectives."""
+        urls = {
+            url for part in self.catalogue().parts if part.definitions or part.rules for url in part.sources
+        }
+        settings = self.settings.embedded()
+        with (
+            tempfile.TemporaryDirectory(prefix="shoetree-") as folder,
+            KnowledgeBase(Path(folder), settings) as copy,
+        ):
+            copy.record.put(read_entries(self.record, sorted(urls)))
+            for name, choice in self.record.notes(_PERSPECTIVES).items():
+                copy.record.set_note(_PERSPECTIVES, name, choice)
+            yield copy
+
+    def named_perspectives(self) -> dict[str, Choice]:
+        return {name: _as_choice(note) for name, note in self.record.notes(_PERSPECTIVES).items()}
+
+    def add_perspective(self, name: str, choice: Choice) -> Choice:
+        """Keep a perspective under a name, in place of any that had it. Its sites may be hosts or URLs."""
+        catalogue = self.catalogue()
+        if not re.fullmatch(r"\w[\w.-]*", name):
+            raise UsageError(
+                f"A perspective's name may hold letters, digits, '.', '_' and '-'; {name!r} does not."
+            )
+        if name.lower() == WEB or (name in catalogue.names and name not in self.named_perspectives()):
+            raise UsageError(f"{name} already names a perspective of its own. Choose another name.")
+        for text in (*choice.only_sites, *choice.except_sites):
+            if not re.fullmatch(r"[\w.:\[\]-]+", site_named(text)):
+                raise UsageError(f"{text!r} is not a site. Give a host such as example.org, or a URL.")
+        for ontology in set(choice.ontologies) - {WEB}:
+            catalogue.find(ontology)
+        only, excepted = (tuple(map(site_named, sites)) for sites in (choice.only_sites, choice.except_sites))
+        choice = Choice(choice.ontologies, only, excepted)
+        self.record.set_note(_PERSPECTIVES, name, dataclasses.asdict(choice))
+        return choice
+
+    def remove_perspective(self, name: str) -> None:
+        if name not in (named := self.named_perspectives()):
+            raise StoreError(
+                f"There is no named perspective {name}. The store has: {', '.join(named) or 'none'}."
+            )
+        self.record.set_note(_PERSPECTIVES, name, None)
+
+    def _choice(self, name: str) -> Choice:
+        if name.lower() == WEB:
+            return Choice()
+        note = self.record.note(_PERSPECTIVES, name)
+        return _as_choice(note) if note else Choice((name,))
+
+    def _perspective(self, name: str, choice: Choice, catalogue: Catalogue) -> Perspective:
+        if choice.ontologies == (name,):
+            catalogue.find(name, self.named_perspectives())
+        return Perspective(name, choice, catalogue)
+
+
+def _as_choice(note: dict[str, list[str]]) -> Choice:
+    return Choice(**{field: tuple(values) for field, values in note.items()})

@@ -1,0 +1,24 @@
+"""Answering a query in either language."""
+
+import re
+
+from kb.query.results import Result
+from kb.views.view import View
+
+_KEYWORD = re.compile(
+    r"(?:\s|#[^\n]*)*+(?:"
+    r"(?:PREFIX|BASE|SELECT|CONSTRUCT|ASK|DESCRIBE|INSERT|DELETE|LOAD|CLEAR|CREATE|DROP|COPY|MOVE|ADD|WITH)"
+    r"(?![\w.:@-])(?!\s*\()|SELECT\s*\(.*\{)",
+    re.IGNORECASE | re.DOTALL,
+)
+
+
+def answer(view: View, text: str, timeout: float | None = None, base: str | None = None) -> Result:
+    """Text that starts with a SPARQL keyword is SPARQL; any other is atoms."""
+    if _KEYWORD.match(text):
+        from kb.query.sparql.evaluation import evaluate
+
+        return evaluate(view, text, timeout=timeout or None, base=base)
+    from kb.query.atom_answers import answer_atoms
+
+    return answer_atoms(view, text, timeout)

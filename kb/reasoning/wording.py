@@ -1,0 +1,88 @@
+"""Facts and rules in logic and in plain words."""
+
+import re
+from collections.abc import Callable
+
+from kb.model.rules import Atom, Builtin, Comparison, Rule, Uniqueness, is_variable
+from kb.model.terms import Term, is_iri, is_literal, local_name, plain
+from kb.model.values import Kind, value_of
+
+_OPERATORS = {
+    "=": "equals",
+    "!=": "differs from",
+    "<": "is less than",
+    "<=": "is at most",
+    ">": "is greater than",
+    ">=": "is at least",
+    "~": "contains",
+}
+_WORD_START = re.compile(r"(?<=[a-z0-9])(?=[A-Z])|(?<=[A-Z])(?=[A-Z][a-z])|[-_]+")
+_PREPOSITIONS = {"of", "by", "for", "to", "from", "in", "at", "with", "on", "as"}
+
+Namer = Callable[[Term], str]
+
+
+def short_name(term: Term) -> str:
+    return (local_name(term) or plain(term)) if is_iri(term) else term
+
+
+def as_words(name: str) -> str:
+    """`subOrganizationOf` as `sub organization of`. Abbreviations keep their capitals."""
+    return " ".join(word if word.isupper() else word.lower() for word in _WORD_START.split(name) if word)
+
+
+def show_argument(argument: str) -> str:
+    """An argument as a query would write it."""
+    if is_literal(argument) and value_of(argument).kind in (Kind.NUMBER, Kind.MOMENT, Kind.BOOLEAN):
+        return plain(argument)
+    return argument
+
+
+def in_logic(part: Atom | Comparison | Builtin, name: Namer = short_name) -> str:
+    if isinstance(part, Comparison):
+        return f"{show_argument(part.left)} {part.operator} {show_argument(part.right)}"
+    predicate = name(part.predicate) if isinstance(part, Atom) else part.name
+    return f"{predicate}({', '.join(map(show_argument, part.arguments))})"
+
+
+def in_words(part: Atom | Comparison | Builtin, name: Namer = short_name) -> str:
+    """`name` gives what a thing is called; classes and properties go by their own names."""
+
+    def say(argument: str) -> str:
+        if is_variable(argument):
+            return argument[1:]
+        return show_argument(argument) if is_literal(argument) else name(argument)
+
+    if isinstance(part, Comparison):
+        return f"{say(part.left)} {_OPERATORS[part.operator]} {say(part.right)}"
+    first, *rest = map(say, part.arguments)
+    words = as_words(part.name if isinstance(part, Builtin) else short_name(part.predicate))
+    if isinstance(part, Builtin) or len(rest) > 1:
+        return f"{words} holds of {', '.join([first, *rest])}"
+    if not rest:
+        if not is_iri(part.predicate):
+            return f"{first} belongs to an unnamed class"
+        return f"{first} is {'an' if words[:1].lower() in 'aeio' else 'a'} {words}"
+    opening, closing = words.split(" ")[0], words.split(" ")[-1]
+    if opening in ("is", "has", "was") or re.search("[^su]s$", opening):
+        return f"{first} {words} {rest[0]}"
+    return f"{first} {'is' if closing in _PREPOSITIONS else 'has'} {words} {rest[0]}"
+
+
+def rule_in_words(rule: Rule | Uniqueness) -> str:
+    tests = rule.tests if isinstance(rule, Rule) else ()
+    conditions = " and ".join(in_words(part) for part in (*rule.body, *tests))
+    if isinstance(rule, Uniqueness):
+        keys = " and ".join(key[1:] for key in rule.keys)
+        words = f"for each {keys} there is at most one {rule.member[1:]} such that {conditions}"
+    elif not conditions:
+        words = " and ".join(map(in_words, rule.head))
+    elif rule.head:
+        words = f"if {conditions}, then {' and '.join(map(in_words, rule.head))}"
+    else:
+        words = f"it cannot be that {conditions}"
+    return ": ".join(filter(None, (rule.description.rstrip("."), words)))
+
+
+def name_rule(rule: Rule | Uniqueness) -> str:
+    return f'the rule "{rule_in_words(rule)}"' + (f" of {rule.ontology}" if rule.ontology else "")

@@ -1,0 +1,111 @@
+"""Reading ontologies out of the stated view, and compiling each only when it has changed."""
+
+import hashlib
+import threading
+from collections import defaultdict
+from collections.abc import Callable, Collection
+from typing import NamedTuple
+
+from kb.model.ontology import Ontology
+from kb.model.terms import Triple
+from kb.model.vocabulary import SKOS
+from kb.ontology.built_in import skos_ontology
+from kb.ontology.catalogue import Catalogue
+from kb.ontology.ownership import Mention, Ownership, settle_shoe
+from kb.ontology.rdf_ontologies import RdfDocument, Source, ontology_iri, settle_rdf
+from kb.ontology.shoe_ontologies import compile_ontologies
+from kb.reasoning.sql import Cursor, among
+from kb.record import blobs
+
+Relations = Callable[[str], str]
+"""Gives the SQL for one of the stated view's tables."""
+
+
+def digest(value: object) -> str:
+    return hashlib.sha1(repr(value).encode(), usedforsecurity=False).hexdigest()
+
+
+class ShoeDefinitions(NamedTuple):
+    fingerprint: str
+    ontologies: dict[str, Ontology]
+    ownership: Ownership
+
+
+class DefinitionReader:
+    def __init__(self) -> None:
+        self._lock = threading.RLock()
+        self._shoe: tuple[str, dict[str, Ontology]] | None = None
+        self._rdf: dict[tuple[Source, int], RdfDocument] = {}
+        self._catalogue: tuple[object, Catalogue] | None = None
+
+    def shoe(self, cursor: Cursor, relation: Relations) -> ShoeDefinitions:
+        """The SHOE ontologies that count, with a fingerprint that changes whenever they do."""
+        rows = cursor.execute(
+            f"SELECT iri, url, trusted, aliases, definition FROM {relation('shoe')} "
+            f"JOIN {relation('sources')} USING (source) ORDER BY definition"
+        ).fetchall()
+        definers = {
+            (iri, Source(url, trusted, tuple(aliases))): blob for iri, url, trusted, aliases, blob in rows
+        }
+        mentions = []
+        if definers:
+            mentions = cursor.execute(
+                f"SELECT iri, m.url, site, count(*) FROM {relation('mentions')} m "
+                f"JOIN {relation('sources')} USING (source) GROUP BY ALL ORDER BY ALL"
+            ).fetchall()
+        ownership = settle_shoe(definers, [Mention(*row) for row in mentions])
+        owned = sorted(ownership.owners.items())
+        fingerprint = digest(
+            [(key, hashlib.sha1(definers[key], usedforsecurity=False).digest()) for key in owned]
+        )
+        with self._lock:
+            if not self._shoe or self._shoe[0] != fingerprint:
+                found = [(key[1].url, blobs.unpack_shoe(definers[key]).ontologies[0]) for key in owned]
+                ontologies = compile_ontologies(found)
+                for iri, source in owned:
+                    if iri in ontologies and ontologies[iri].sources:
+                        ontologies[iri].trusted = source.trusted
+                self._shoe = fingerprint, ontologies
+            return ShoeDefinitions(fingerprint, self._shoe[1], ownership)
+
+    def catalogue(self, cursor: Cursor, relation: Relations, namespaces: Collection[str]) -> Catalogue:
+        shoe = self.shoe(cursor, relation)
+        rows = cursor.execute(
+            f"SELECT source, url, trusted, aliases, content FROM {relation('sources')} JOIN "
+            f"(SELECT source, sum(hash(s, p, o)) AS content FROM {relation('axioms')} GROUP BY source) "
+            "USING (source) ORDER BY url"
+        ).fetchall()
+        wanted = {
+            source: (Source(url, trusted, tuple(aliases)), content)
+            for source, url, trusted, aliases, content in rows
+        }
+        query = f"SELECT DISTINCT iri FROM {relation('mentions')}"
+        namespaces = {*namespaces, *(iri for (iri,) in cursor.execute(query).fetchall())}
+        key = (shoe.fingerprint, shoe.ownership, list(wanted.values()), namespaces)
+        with self._lock:
+            if not self._catalogue or self._catalogue[0] != key:
+                parts, aliases = settle_rdf(self._documents(cursor, relation, wanted))
+                if ontology_iri(SKOS.iri) in namespaces:
+                    parts.append(skos_ontology())
+                if len(shoe.ontologies) > 1 or any(iri.startswith("urn:shoe:") for iri in namespaces):
+                    parts += shoe.ontologies.values()
+                ownership = shoe.ownership
+                self._catalogue = (
+                    key,
+                    Catalogue(parts, namespaces, aliases, ownership.outsiders, ownership.problems),
+                )
+            return self._catalogue[1]
+
+    def _documents(
+        self, cursor: Cursor, relation: Relations, wanted: dict[int, tuple[Source, int]]
+    ) -> list[RdfDocument]:
+        missing = [source for source, key in wanted.items() if key not in self._rdf]
+        triples: dict[int, list[Triple]] = defaultdict(list)
+        if missing:
+            query = f"SELECT source, s, p, o FROM {relation('axioms')} WHERE {among('source', missing)}"
+            for source, subject, predicate, value in cursor.execute(query).fetchall():
+                triples[source].append((subject, predicate, value))
+        self._rdf = {
+            key: self._rdf.get(key) or RdfDocument(key[0], triples[source]) for source, key in wanted.items()
+        }
+        return list(self._rdf.values())

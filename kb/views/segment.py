@@ -1,0 +1,213 @@
+"""Writing documents into one file of the stated view.
+
+A base segment holds every document. A delta holds those that have changed since, and lists them, with the
+removed ones, in `replaced`.
+"""
+
+from collections import deque
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from concurrent.futures import Future, ThreadPoolExecutor
+from typing import Any
+
+import pyarrow as pa
+
+from kb.model.document import join_ntriples
+from kb.model.ontology import Ontology
+from kb.model.rules import as_triples
+from kb.model.shoe import Instance, ShoeMarkup, ontology_iri
+from kb.model.sites import site_of
+from kb.model.terms import iri, term_id
+from kb.ontology import rdf_terms
+from kb.ontology.shoe_claims import resolve_claims
+from kb.reasoning import dictionary
+from kb.reasoning.sql import KEY, SAME_AS_ID, TYPE_ID, Cursor, among, keep, scalar
+from kb.record import blobs
+from kb.record.entries import Content
+from kb.views.database import Database
+
+TABLES = {
+    "sources": "source BIGINT, url VARCHAR, site VARCHAR, trusted BOOLEAN, aliases VARCHAR[], "
+    "canonical VARCHAR, delegates VARCHAR[]",
+    # `ontology` is the one that a SHOE claim commits to. An RDF fact has 0: its term decides.
+    "stated": "s BIGINT, p BIGINT, o BIGINT, source BIGINT, ontology BIGINT",
+    "uses": "source BIGINT, key BIGINT, term VARCHAR",
+    "axioms": "source BIGINT, s VARCHAR, p VARCHAR, o VARCHAR",
+    "shoe": "source BIGINT, iri VARCHAR, definition BLOB",
+    "mentions": "source BIGINT, iri VARCHAR, url VARCHAR",
+    "problems": "source BIGINT, code VARCHAR, severity VARCHAR, line INTEGER, message VARCHAR",
+}
+AXIOM_KEYS = {
+    *map(term_id, rdf_terms.AXIOM_PROPERTIES),
+    *(-term_id(term) for term in rdf_terms.AXIOM_CLASSES),
+}
+
+_BATCH_BYTES = 8 << 20
+_THREADS = 2
+
+Block = tuple[bytes, int, int]
+
+
+def source_id(url: str) -> int:
+    return term_id(iri(url))
+
+
+class SegmentWriter:
+    """Fills the tables of `TABLES`, and `terms`, in the database `name`. Call the steps in order."""
+
+    def __init__(self, database: Database, cursor: Cursor, name: str) -> None:
+        self.database = database
+        self.cursor = cursor
+        self.name = name
+        self._claiming: list[tuple[str, bytes]] = []
+        self._rows: dict[str, list[tuple[Any, ...]]] = {table: [] for table in TABLES}
+        tables = TABLES | {"terms": dictionary.TERM_COLUMNS}
+        cursor.execute(
+            "".join(f"CREATE TABLE {name}.{table} ({columns});" for table, columns in tables.items())
+            + "CREATE OR REPLACE TEMP TABLE seen (id BIGINT, term VARCHAR)"
+        )
+
+    def add_documents(self, contents: Iterable[Content]) -> None:
+        self._add_facts(block for content in contents for block in self._read(content))
+        self._flush()
+
+    def add_claims(self, ontologies: Mapping[str, Ontology]) -> None:
+        """Resolve the documents' SHOE claims, now that it is settled which ontologies count."""
+        self._add_facts(self._resolve(ontologies))
+        self._flush()
+
+    def finish(self, known_terms: str | None) -> None:
+        """Derive the remaining tables. `known_terms` is a relation of terms that other segments hold."""
+        cursor, name = self.cursor, self.name
+        cursor.execute(f"INSERT INTO seen SELECT source, '<' || url || '>' FROM {name}.sources")
+        keep(cursor, "seen", "SELECT id, any_value(term) AS term FROM seen GROUP BY id")
+        cursor.execute(f"""
+            INSERT INTO {name}.uses SELECT source, key, term
+            FROM (SELECT DISTINCT source, {KEY} AS key FROM {name}.stated) JOIN seen ON id = abs(key)""")
+        self._copy_axioms()
+        if known_terms:
+            keep(cursor, "seen", f"FROM seen ANTI JOIN {known_terms} USING (id)")
+        dictionary.describe(cursor, "seen", f"{name}.terms")
+        cursor.execute("DROP TABLE seen")
+
+    def _read(self, content: Content) -> Iterator[Block]:
+        source, markup = source_id(content.url), content.shoe or ShoeMarkup()
+        instances = list(_all_instances(markup.instances))
+        delegates = [url for instance in instances for url in instance.delegates]
+        place = (iri(content.url)[1:-1], site_of(content.url), content.trusted, list(content.aliases))
+        self._rows["sources"].append((source, *place, content.canonical, delegates))
+        for ontology in markup.ontologies:
+            definition = blobs.pack_shoe(ShoeMarkup([ontology]))
+            self._rows["shoe"].append((source, ontology_iri(ontology.id, ontology.version), definition))
+        uses = [use for user in markup.ontologies for use in user.uses]
+        uses += [use for user in instances for use in user.uses]
+        self._rows["mentions"] += {
+            (source, ontology_iri(use.id, use.version), use.url.partition("#")[0]) for use in uses
+        }
+        if instances:
+            self._claiming.append((content.url, blobs.pack_shoe(ShoeMarkup([], markup.instances))))
+        if len(self._rows["sources"]) >= 10_000:
+            self._flush()
+        lines, start = content.ntriples, 0
+        if len(lines) > _BATCH_BYTES * 4:
+            # Blocks are made distinct one at a time, so a document in several must have no line twice.
+            lines = b"".join(dict.fromkeys(lines.splitlines(keepends=True)))
+            while end := lines.find(b"\n", start + _BATCH_BYTES) + 1:
+                yield lines[start:end], source, 0
+                start = end
+        yield lines[start:], source, 0
+
+    def _resolve(self, ontologies: Mapping[str, Ontology]) -> Iterator[Block]:
+        for url, blob in self._claiming:
+            source = source_id(url)
+            claims, problems = resolve_claims(blobs.unpack_shoe(blob), url, ontologies)
+            self._rows["problems"] += [
+                (source, item.code, item.severity, item.line, item.message) for item in problems
+            ]
+            for committed in {ontology for ontology, _ in claims}:
+                atoms = (atom for ontology, atom in claims if ontology == committed)
+                lines = join_ntriples(triple for atom in atoms for triple in as_triples(atom))
+                yield lines, source, term_id(iri(committed))
+
+    def _add_facts(self, blocks: Iterable[Block]) -> None:
+        waiting: deque[Future[Any]] = deque()
+        with ThreadPoolExecutor(_THREADS) as pool:
+            for batch in _batches(blocks):
+                waiting.append(pool.submit(self._encode, batch))
+                if len(waiting) > _THREADS:
+                    self._store(*waiting.popleft().result())
+            while waiting:
+                self._store(*waiting.popleft().result())
+
+    def _encode(self, batch: Sequence[Block]) -> tuple[Any, Any]:
+        lines, sources, ontologies = zip(*batch, strict=True)
+        with self.database.cursor() as cursor:
+            return dictionary.encode(cursor, lines, source=sources, ontology=ontologies)
+
+    def _store(self, facts: Any, terms: Any) -> None:
+        with (
+            dictionary.lent(self.cursor, "new_facts", facts),
+            dictionary.lent(self.cursor, "new_terms", terms),
+        ):
+            self.cursor.execute(
+                f"INSERT INTO {self.name}.stated FROM new_facts; INSERT INTO seen FROM new_terms"
+            )
+
+    def _flush(self) -> None:
+        for table, rows in self._rows.items():
+            if rows:
+                columns = {f"c{place}": list(values) for place, values in enumerate(zip(*rows, strict=True))}
+                with dictionary.lent(self.cursor, "new_rows", pa.table(columns)):
+                    self.cursor.execute(f"INSERT INTO {self.name}.{table} FROM new_rows")
+                rows.clear()
+
+    def _copy_axioms(self) -> None:
+        """Copy out, as text, the triples that the ontology compiler reads."""
+        cursor, name = self.cursor, self.name
+        defining = f"SELECT source FROM {name}.uses WHERE {among('key', AXIOM_KEYS)} OR key = {SAME_AS_ID}"
+        if not scalar(cursor, f"{defining} LIMIT 1"):
+            return
+        lists, notes = (
+            set(map(term_id, terms)) for terms in (rdf_terms.LIST_PROPERTIES, rdf_terms.ANNOTATIONS)
+        )
+        unnamed = f"SELECT key FROM {name}.uses WHERE key < 0 AND starts_with(term, '_')"
+        cursor.execute(f"""
+            INSERT INTO {name}.axioms
+            WITH relevant AS MATERIALIZED (
+                SELECT source, s, p, o, {KEY} AS key FROM {name}.stated
+                WHERE source IN ({defining}) AND {KEY} IN (
+                    SELECT key FROM {name}.uses WHERE {among("key", {*AXIOM_KEYS, *lists, *notes, SAME_AS_ID})}
+                    UNION {unnamed})),
+            core AS MATERIALIZED (FROM relevant WHERE {among("key", AXIOM_KEYS)} OR key < 0),
+            vocabulary AS (
+                SELECT source, abs(key) AS id FROM {name}.uses
+                UNION SELECT source, s FROM core WHERE p != {TYPE_ID} OR key NOT IN ({unnamed})),
+            chosen AS (
+                FROM core
+                UNION FROM relevant WHERE {among("p", lists)} AND source IN (SELECT source FROM core)
+                UNION FROM relevant r WHERE {among("p", notes)} AND (source, s) IN (SELECT (source, s) FROM core)
+                UNION FROM relevant r WHERE p = {SAME_AS_ID} AND EXISTS (
+                    FROM vocabulary v WHERE v.source = r.source AND v.id = r.s)
+                UNION FROM relevant r WHERE p = {SAME_AS_ID} AND EXISTS (
+                    FROM vocabulary v WHERE v.source = r.source AND v.id = r.o))
+            SELECT source, a.term, b.term, c.term
+            FROM chosen JOIN seen a ON a.id = s JOIN seen b ON b.id = p JOIN seen c ON c.id = o""")
+
+
+def _all_instances(instances: Iterable[Instance]) -> Iterator[Instance]:
+    for instance in instances:
+        yield instance
+        yield from _all_instances(instance.subinstances)
+
+
+def _batches(blocks: Iterable[Block]) -> Iterator[list[Block]]:
+    batch: list[Block] = []
+    size = 0
+    for block in blocks:
+        if block[0]:
+            batch.append(block)
+            size += len(block[0])
+        if size >= _BATCH_BYTES:
+            yield batch
+            batch, size = [], 0
+    if batch:
+        yield batch

@@ -1,0 +1,50 @@
+"""Writing a view's facts out."""
+
+from collections import defaultdict
+from collections.abc import Callable, Iterable, Iterator
+
+from kb.model.document import split_ntriples
+from kb.model.errors import UsageError
+from kb.model.rules import Atom, as_atom, relation_of
+from kb.model.terms import Term, Triple
+from kb.ontology.shoe_export import as_markup
+from kb.query.exporting import export_graphs
+from kb.views.view import View
+from markup.shoe.writer import write_shoe_document
+from markup.writing import write
+
+FORMATS = ("nquads", "ntriples", "turtle", "jsonld", "rdfxml", "shoe")
+
+
+def export(view: View, format: str, warn: Callable[[str], None] | None) -> Iterator[bytes]:
+    """N-Quads and N-Triples are streamed. Only N-Quads shows each fact's source."""
+    if format not in FORMATS:
+        raise UsageError(f"{format!r} is not an export format. Choose one of: {', '.join(FORMATS)}.")
+    graphs = export_graphs(view, by_source=format == "nquads")
+    if format in ("nquads", "ntriples"):
+        for graph, lines in graphs:
+            yield lines.replace(b" .\n", f" {graph} .\n".encode()) if graph else lines
+        return
+    lines = b"".join(block for _, block in graphs)
+    if format != "shoe":
+        yield write([(None, lines)], format)
+        return
+    markup, left_out = as_markup(_as_atoms(split_ntriples(lines)))
+    if left_out and warn:
+        warn(f"Left out {left_out:,} facts that SHOE cannot say, such as those in RDF vocabularies.")
+    yield write_shoe_document(markup, "html").encode()
+
+
+def _as_atoms(triples: Iterable[Triple]) -> Iterator[Atom]:
+    """The atoms that triples show, with each n-ary fact put together again."""
+    arguments: dict[tuple[Term, Term], dict[int, Term]] = defaultdict(dict)
+    others = []
+    for triple in triples:
+        node, predicate, value = triple
+        if relation := relation_of(predicate):
+            arguments[node, relation][int(predicate[:-1].rpartition(".")[2])] = value
+        else:
+            others.append(triple)
+    yield from (as_atom(triple) for triple in others if (triple[0], triple[2]) not in arguments)
+    for (_, relation), values in arguments.items():
+        yield Atom(relation, tuple(value for _, value in sorted(values.items())))

@@ -1,0 +1,148 @@
+"""The public face of a store."""
+
+import os
+from collections.abc import Callable, Iterable, Iterator
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, Self, TypeVar
+
+from kb.knowledge import KnowledgeBase
+from kb.model.problems import Problem
+from kb.ontology.catalogue import WEB
+from kb.ontology.perspective import Choice
+from kb.settings import KnowledgeSettings
+from shoetree.answers import Answers
+from shoetree.settings import DEFAULT_STORE, read_settings
+
+if TYPE_CHECKING:
+    import rdflib
+
+    from crawler.summary import CrawlReport
+    from kb.query.proofs import Proof
+    from workers.loading import LoadReport
+
+T = TypeVar("T")
+Location = str | os.PathLike[str]
+
+
+def _several(items: T | Iterable[T]) -> list[T]:
+    return [items] if isinstance(items, str | os.PathLike) else list(items)  # type: ignore[list-item, arg-type]
+
+
+class Store:
+    """Documents, and what follows from them. Threads and processes may use one store at the same time."""
+
+    def __init__(self, path: Location | None = None, *, create: bool = True) -> None:
+        self.path = Path(path or os.environ.get("SHOETREE_STORE") or DEFAULT_STORE)
+        self.knowledge = KnowledgeBase(self.path, self.settings(KnowledgeSettings), create)
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.close()
+
+    def close(self) -> None:
+        self.knowledge.close()
+
+    def settings(self, group: type[T]) -> T:
+        """One group of settings, as the environment and the store's `shoetree.toml` give them."""
+        return read_settings(group, self.path)
+
+    def load(
+        self,
+        paths: Location | Iterable[Location],
+        base: str | None = None,
+        progress: "Callable[[LoadReport], None] | None" = None,
+    ) -> "LoadReport":
+        """Read files, folders and WARC archives. The report's `failures` names those that could not be read."""
+        from workers.loading import load
+        from workers.settings import IngestSettings
+
+        settings = self.settings(IngestSettings)
+        return load(self.knowledge.record, _several(paths), base=base, settings=settings, progress=progress)
+
+    def crawl(self, urls: str | Iterable[str], **options: Any) -> "CrawlReport":
+        """Crawl from some URLs. The options are those of the command: `depth=2`, `max_pages=100`, ..."""
+        from crawler.plan import Plan
+        from crawler.running import crawl
+        from crawler.settings import CrawlSettings
+        from workers.settings import IngestSettings
+
+        plan = Plan(tuple(_several(urls)), **options)
+        return crawl(self.knowledge.record, plan, self.settings(CrawlSettings), self.settings(IngestSettings))
+
+    def forget(self, target: Location) -> int:
+        """Remove the document at a URL or path, or all those of a site. Returns how many there were."""
+        from kb.record.forgetting import forget
+
+        return forget(self.knowledge.record, os.fspath(target))
+
+    def query(
+        self, text: str, perspective: str = WEB, *, stated: bool = False, timeout: float | None = None
+    ) -> Answers:
+        """Answer SPARQL or atoms. `stated` leaves inference out."""
+        from kb.query.answering import answer
+
+        timeout = self.knowledge.settings.query_timeout if timeout is None else timeout
+        return Answers(answer(self.knowledge.view(perspective, stated), text, timeout))
+
+    def explain(self, atom: str, perspective: str = WEB) -> "Proof | None":
+        """The proof of a fact, or None if it does not hold."""
+        from kb.query.proofs import explain
+
+        return explain(self.knowledge.view(perspective), atom, self.knowledge.settings.query_timeout)
+
+    def check(self, source: str | None = None, perspective: str = WEB) -> list[Problem]:
+        """The problems in the store, or in one file or URL read against the store's ontologies."""
+        from shoetree.checking import check
+
+        return check(self.knowledge, source, perspective)
+
+    def export(self, format: str = "nquads", perspective: str = WEB, *, inferred: bool = False) -> str:
+        return b"".join(self.export_blocks(format, perspective, inferred=inferred)).decode()
+
+    def export_blocks(
+        self,
+        format: str,
+        perspective: str = WEB,
+        *,
+        inferred: bool = False,
+        warn: Callable[[str], None] | None = None,
+    ) -> Iterator[bytes]:
+        """As `export`, in pieces. `warn` hears of facts that the format cannot hold."""
+        from shoetree.exporting import export
+
+        return export(self.knowledge.view(perspective, stated=not inferred), format, warn)
+
+    def graph(self, perspective: str = WEB, *, stated: bool = False) -> "rdflib.Graph":
+        """A perspective as it is now, as a read-only rdflib graph."""
+        from kb.query.sparql.graph import as_graph
+
+        return as_graph(self.knowledge.view(perspective, stated))
+
+    def perspectives(self) -> list[dict[str, Any]]:
+        """`web`, the named perspectives, and the ontologies."""
+        from kb.query.overview import list_perspectives
+
+        return list_perspectives(self.knowledge)
+
+    def add_perspective(
+        self,
+        name: str,
+        ontologies: str | Iterable[str] = (),
+        *,
+        only_sites: str | Iterable[str] = (),
+        except_sites: str | Iterable[str] = (),
+    ) -> None:
+        """Name a perspective over some ontologies (all, if none are given) and some sites."""
+        self.knowledge.add_perspective(
+            name, Choice(*(tuple(_several(items)) for items in (ontologies, only_sites, except_sites)))
+        )
+
+    def remove_perspective(self, name: str) -> None:
+        self.knowledge.remove_perspective(name)
+
+    def status(self) -> dict[str, Any]:
+        from shoetree.status import status_of
+
+        return status_of(self)
