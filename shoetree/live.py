@@ -1,5 +1,6 @@
 """What the commands that fill a store share: its record, and a line of live progress."""
 
+import signal
 import sys
 import time
 from collections.abc import Callable, Iterator
@@ -41,3 +42,13 @@ def live_line() -> Iterator[Callable[[Callable[[], str]], None]]:
 
     with Console(stderr=True).status(Text("Starting")) as status:
         yield throttled(0.1, lambda line: status.update(Text(line)))
+
+
+@contextmanager
+def terminate_as_interrupt() -> Iterator[None]:
+    """Treat a service manager's SIGTERM like Ctrl-C."""
+    before = signal.signal(signal.SIGTERM, signal.default_int_handler)
+    try:
+        yield
+    finally:
+        signal.signal(signal.SIGTERM, before)

@@ -14,11 +14,12 @@ from workers.settings import IngestSettings
 
 MEGABYTE = 1 << 20
 GZIP_MARK = b"\x1f\x8b"
-NOT_DOCUMENTS = frozenset(
-    """7z apk avi avif bin bmp bz2 class css deb dll dmg doc docx eot epub exe flac flv gif heic ico iso jar
-    jpeg jpg js m4a m4v map mjs mkv mov mp3 mp4 mpeg mpg msi odp ods odt ogg ogv otf pdf png ppt pptx ps psd
-    pyc rar rpm so sqlite tar tgz tif tiff ttf wasm wav webm webp whl wmv woff woff2 xls xlsx xz zip""".split()  # noqa: SIM905
-)
+_EXTENSIONS = """
+    7z apk avi avif bin bmp bz2 class css deb dll dmg doc docx eot epub exe flac flv gif heic ico iso jar
+    jpeg jpg js m4a m4v map mjs mkv mov mp3 mp4 mpeg mpg msi odp ods odt ogg ogv otf pdf png ppt pptx ps
+    psd pyc rar rpm so sqlite tar tgz tif tiff ttf wasm wav webm webp whl wmv woff woff2 xls xlsx xz zip
+"""
+NOT_DOCUMENTS = frozenset(_EXTENSIONS.split())
 """Extensions of files that hold no markup that Shoetree reads."""
 
 

@@ -1,6 +1,5 @@
 """The ingest job: a page in, an entry for the record out. It touches neither network nor database."""
 
-import re
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple
@@ -8,14 +7,12 @@ from typing import NamedTuple
 from kb.model.document import Document, Link
 from kb.model.errors import ShoetreeError
 from kb.model.problems import Problem
-from kb.model.vocabulary import TYPE
 from kb.record.entries import Entry, Page, content_hash, make_entry
 from workers.contexts import Contexts
 from workers.files import LocalFile, read_file
 from workers.hooks import Hook, function_of
 from workers.settings import IngestSettings
-
-_TYPES = re.compile(b" " + re.escape(TYPE.encode()) + rb" <([^>]*)> \.\n")
+from workers.survey import defined_vocabularies, described_things
 
 
 class Job(NamedTuple):
@@ -25,7 +22,7 @@ class Job(NamedTuple):
     nofollow: bool = False
     """Whether a header forbids following the page's hyperlinks."""
     survey: bool = False
-    """Whether to report the links and the types, which a crawl needs and a load does not."""
+    """Whether to report the links, and count the IRIs in a data file among them, as a crawl needs."""
     extra_links: tuple[Link, ...] = ()
     """Links from the response's headers."""
 
@@ -44,8 +41,6 @@ class Reading:
     noindex: bool = False
     scripted: bool = False
     links: list[Link] = field(default_factory=list)
-    types: list[str] = field(default_factory=list)
-    """The class of each thing on the page."""
 
 
 def ingest(job: Job, contexts: Contexts, hooks: Sequence[Hook], settings: IngestSettings) -> Reading:
@@ -70,11 +65,14 @@ def ingest(job: Job, contexts: Contexts, hooks: Sequence[Hook], settings: Ingest
 
     document = read(page.body, page.url, page.media_type, contexts=supply)
     _apply(hooks, page, document)
+    document.links += [link for link in job.extra_links if link not in document.links]
+    if job.survey and not document.text:
+        document.links += described_things(document)
     if job.nofollow or document.robots & {"nofollow", "none"}:
         document.links = [link._replace(nofollow=True) for link in document.links]
-    document.links += job.extra_links
     entry = make_entry(page, document, READER_VERSION)
     entry.needs = needs
+    entry.defines = defined_vocabularies(document) if page.trusted else []
     empty = not (entry.summary.fact_count or document.shoe or document.text or document.title)
     errors = {problem.code for problem in document.problems if problem.severity == "error"}
     return Reading(
@@ -85,7 +83,6 @@ def ingest(job: Job, contexts: Contexts, hooks: Sequence[Hook], settings: Ingest
         noindex=bool(document.robots & {"noindex", "none"}),
         scripted=document.scripted,
         links=document.links if job.survey else [],
-        types=_types(document) if job.survey else [],
     )
 
 
@@ -96,8 +93,3 @@ def _apply(hooks: Sequence[Hook], page: Page, document: Document) -> None:
                 function_of(hook)(page, document)
             except ShoetreeError as error:
                 document.problems.append(Problem("wrapper-failed", "error", page.url, None, str(error)))
-
-
-def _types(document: Document) -> list[str]:
-    lines = (document.ntriples, *document.graphs.values())
-    return [name.decode() for graph in lines for name in _TYPES.findall(graph)]

@@ -1,7 +1,8 @@
 """Putting readings into the record, and keeping them current as contexts, hooks and readers change."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from functools import lru_cache
+from typing import TypeAlias
 
 import sqlalchemy as sa
 
@@ -17,6 +18,8 @@ from workers.settings import IngestSettings
 
 _HOOK = "hook"
 _GROUP = 100
+
+Also: TypeAlias = Callable[[sa.Connection, list[Reading]], None]
 
 
 class Keeper:
@@ -54,32 +57,34 @@ class Keeper:
                 entry.summary.aliases = aliases.get(entry.summary.url, ())
             self.record.put(entries, connection)
 
-    def reread(self, *, survey: bool = False) -> Iterator[Reading]:
+    def reread(self, also: Also | None = None) -> Iterator[Reading]:
         """Extract stale documents again from their stored bodies, and yield each once it is stored.
 
         The record alone says what is stale, so work that a crash cuts short is finished by the next call.
+        `also` gets each group of readings, with their links, inside the transaction that stores them.
         """
         from markup.reading import READER_VERSION
 
         self.contexts.cache_clear()
         for urls in freshness.stale_urls(self.record, READER_VERSION, self._context_hash):
             group: list[Reading] = []
-            for _, reading in self.pool.map(self._stored_jobs(urls, survey)):
+            for _, reading in self.pool.map(self._stored_jobs(urls)):
                 group.append(reading)
                 if len(group) == _GROUP:
-                    yield from self._replace(group)
+                    yield from self._replace(group, also)
                     group = []
-            yield from self._replace(group)
+            yield from self._replace(group, also)
 
-    def _stored_jobs(self, urls: list[str], survey: bool) -> Iterator[Job]:
+    def _stored_jobs(self, urls: list[str]) -> Iterator[Job]:
         for url in urls:
             if page := self.record.page(url):
                 with self.record.reading() as connection:
                     links = freshness.stored_links(connection, url)
-                nofollow = bool(links) and all(link.nofollow for link in links if link.kind == "page")
-                yield Job(page, nofollow=nofollow, survey=survey)
+                nofollow = bool(links) and all(link.nofollow for link in links)
+                alternates = tuple(link for link in links if link.kind == "alternate")
+                yield Job(page, nofollow=nofollow, survey=not page.trusted, extra_links=alternates)
 
-    def _replace(self, readings: list[Reading]) -> list[Reading]:
+    def _replace(self, readings: list[Reading], also: Also | None) -> list[Reading]:
         """Store readings, unless another process has replaced or removed their pages meanwhile."""
         with self.record.writing() as connection:
             held = freshness.held(connection, [reading.url for reading in readings])
@@ -91,6 +96,8 @@ class Keeper:
                 and held[reading.url].content_hash == entry.summary.content_hash
             ]
             self.put(entries, connection)
+            if also:
+                also(connection, readings)
         return readings
 
 

@@ -40,11 +40,13 @@ class LoadReport:
     failures: list[str] = field(default_factory=list)
     """A message for each source that could not be read. What was stored for it before is kept."""
     problems: list[Problem] = field(default_factory=list)
-    """The first hundred errors and warnings; the record has them all."""
+    """The first hundred errors, and as many warnings; the record has them all."""
     problem_counts: Counter[str] = field(default_factory=Counter)
     """Errors and warnings, by severity."""
     urls: list[str] = field(default_factory=list)
     """The documents that were loaded, changed or not."""
+    written: list[str] = field(default_factory=list)
+    """Those that were added or replaced."""
 
 
 def load(
@@ -61,14 +63,28 @@ def load(
         loader = _Loader(keeper, settings, progress)
         loader.run(find_files(paths, base, record.folder))
         load_local_copies(keeper, settings)
+        report = loader.report
+        written = set(report.written)
         for reading in keeper.reread():
-            if reading.url in loader.waiting and reading.entry:
-                loader.waiting[reading.url] = _outcome(reading.entry)
-            elif reading.entry:
-                loader.report.reread += 1
-    for facts, problems in loader.waiting.values():
-        loader.count(facts, problems)
-    return loader.report
+            if reading.error:
+                report.failures.append(f"{reading.url}: {reading.error}")
+            report.reread += not reading.error and reading.url not in written
+            if progress:
+                progress(report)
+    recount(record, report)
+    return report
+
+
+def recount(record: Record, report: LoadReport) -> None:
+    """Take the facts and problems from the record, where late contexts may have changed them."""
+    report.facts, report.problems, report.problem_counts = 0, [], Counter()
+    for summary in record.summaries(list(dict.fromkeys(report.written))):
+        report.facts += summary.fact_count
+        for problem in summary.problems:
+            if problem.severity != "info":
+                report.problem_counts[problem.severity] += 1
+                if report.problem_counts[problem.severity] <= _SHOWN_PROBLEMS:
+                    report.problems.append(problem)
 
 
 def load_local_copies(keeper: Keeper, settings: IngestSettings) -> None:
@@ -91,18 +107,12 @@ def load_local_copies(keeper: Keeper, settings: IngestSettings) -> None:
         record.set_note(_COPIES, "", kept)
 
 
-def _outcome(entry: Entry) -> tuple[int, tuple[Problem, ...]]:
-    return entry.summary.fact_count, entry.summary.problems
-
-
 class _Loader:
     def __init__(
         self, keeper: Keeper, settings: IngestSettings, progress: Callable[[LoadReport], None] | None
     ) -> None:
         self.keeper, self.settings, self.progress = keeper, settings, progress
         self.report = LoadReport()
-        self.waiting: dict[str, tuple[int, tuple[Problem, ...]]] = {}
-        """Documents that asked for contexts, which are counted once every context has arrived."""
         self._entries: list[Entry] = []
         self._size = 0
         self._committed = time.monotonic()
@@ -186,21 +196,11 @@ class _Loader:
                 report.skipped += 1
         else:
             report.documents += 1
+            report.facts += entry.summary.fact_count
+            report.written.append(reading.url)
             report.urls.append(reading.url)
             self._entries.append(entry)
             self._size += len(entry.body) + len(entry.facts) + len(entry.text)
-            if entry.needs:
-                self.waiting[reading.url] = _outcome(entry)
-            else:
-                self.count(*_outcome(entry))
-
-    def count(self, facts: int, problems: Iterable[Problem]) -> None:
-        self.report.facts += facts
-        for problem in problems:
-            if problem.severity != "info":
-                self.report.problem_counts[problem.severity] += 1
-                if len(self.report.problems) < _SHOWN_PROBLEMS:
-                    self.report.problems.append(problem)
 
     def _commit(self) -> None:
         self.keeper.put(self._entries)

@@ -58,7 +58,7 @@ class Pool:
         return self._threads.submit(self._run, jobs)
 
     def map(self, jobs: Iterable[Job]) -> Iterator[tuple[Job, Reading]]:
-        """Each job with its reading, in order. Little work stays in this process; much is read ahead a little."""
+        """Each job with its reading, in order. Work too small to repay starting processes is done here."""
         batches = _batches(jobs)
         first: list[list[Job]] = []
         weight = 0

@@ -15,6 +15,7 @@ crawls = Table(
     Column("wish", Text, nullable=False),
     Column("refresh", Boolean, nullable=False),
     Column("counts", JSON, nullable=False),
+    Column("rate", Double, nullable=False),
     Column("message", Text, nullable=False),
     Column("started_at", Double, nullable=False),
     Column("seen_at", Double, nullable=False),
@@ -26,14 +27,16 @@ frontier = Table(
     metadata,
     Column("crawl", Integer, primary_key=True),
     Column("url", Text, primary_key=True),
-    Column("origin", Text, nullable=False),
+    Column("site", Text, nullable=False),
     Column("kind", Text, nullable=False),
     Column("depth", Integer, nullable=False),
     Column("cost", Integer, nullable=False),
     Column("hops", Integer, nullable=False),
+    Column("drift", Integer, nullable=False),
     Column("attempts", Integer, nullable=False),
+    Column("earlier", Text, nullable=False),
     Column("state", Text, nullable=False),
-    Index("ix_frontier_order", "crawl", "state", "origin", "cost"),
+    Index("ix_frontier_order", "crawl", "state", "site", "cost"),
 )
 
 # How much of each capped allowance a crawl has used, such as URLs of one shape.
@@ -45,13 +48,11 @@ tallies = Table(
     Column("count", Integer, nullable=False),
 )
 
-# What politeness must remember across crawls: robots.txt, and how long a server asked to be left alone.
-origins = Table(
-    "origins",
+# What politeness must remember across crawls: how long a server asked to be left alone.
+sites = Table(
+    "sites",
     metadata,
-    Column("origin", Text, primary_key=True),
-    Column("robots", Text, nullable=False),
-    Column("robots_at", Double, nullable=False),
+    Column("site", Text, primary_key=True),
     Column("not_before", Double, nullable=False),
 )
 

@@ -60,6 +60,8 @@ class Entry:
     links: bytes
     needs: dict[str, str] = field(default_factory=dict)
     """The hash of each JSON-LD context that the reader asked for; empty for one that was missing."""
+    defines: list[str] = field(default_factory=list)
+    """The vocabularies that a trusted document stands for, so that crawls need not fetch them."""
 
 
 @dataclass(slots=True)

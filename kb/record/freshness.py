@@ -8,7 +8,7 @@ import sqlalchemy as sa
 from kb.model.document import Link
 from kb.record import blobs
 from kb.record.record import Record, chunks
-from kb.record.tables import documents, needs
+from kb.record.tables import documents, needs, redirects
 
 _PAGE = 1000
 
@@ -40,8 +40,16 @@ def stored_links(connection: sa.Connection, url: str) -> list[Link]:
     return blobs.unpack_links(blob) if blob else []
 
 
+def locally_defined(connection: sa.Connection) -> set[str]:
+    """The vocabularies that the operator's own files stand for."""
+    query = sa.select(documents.c.defines)
+    own = {name for names in connection.scalars(query.where(documents.c.trusted)) for name in names}
+    copies = sa.select(redirects.c.source).where(redirects.c.target.startswith("file:"))
+    return own | set(connection.scalars(copies))
+
+
 def stale_urls(record: Record, reader_version: int, hash_of: Callable[[str], str]) -> Iterator[list[str]]:
-    """Batches of documents read by an older reader, or with a context that has since come, gone or changed."""
+    """Batches of documents read by an older reader, or with a context that has since changed or come."""
     yield from _batches(record, documents.c.url, documents.c.reader_version < reader_version)
     with record.reading() as connection:
         used = connection.execute(sa.select(needs.c.context, needs.c.content_hash).distinct()).all()

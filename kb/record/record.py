@@ -140,13 +140,15 @@ class Record:
 
     def texts(self, urls: Sequence[str] | None = None) -> Iterator[tuple[str, str, str]]:
         """Each document's URL, title and visible text."""
-        for url, title, text in self._rows([documents.c.url, documents.c.title, documents.c.text], urls):
-            yield url, title, blobs.unpack(text).decode()
+        for row in self._rows([documents.c.url, documents.c.title, documents.c.text], urls):
+            yield row.url, row.title, blobs.unpack(row.text).decode()
 
     def page(self, url: str) -> Page | None:
         """A document as it was fetched."""
         for row in self._rows([documents.c[field.name] for field in dataclasses.fields(Page)], [url]):
-            return Page(**row._asdict() | {"body": blobs.unpack(row.body), "aliases": tuple(row.aliases)})
+            fields = row._asdict()
+            fields.update(body=blobs.unpack(row.body), aliases=tuple(row.aliases))
+            return Page(**fields)
         return None
 
     def _rows(self, columns: Sequence[sa.Column[Any]], urls: Sequence[str] | None) -> Iterator[sa.Row[Any]]:
@@ -186,6 +188,7 @@ def _as_row(entry: Entry) -> dict[str, Any]:
     return {column.name: getattr(summary, column.name) for column in _SUMMARY} | {
         "site": site_of(summary.url),
         "problems": [[item.code, item.severity, item.line, item.message] for item in summary.problems],
+        "defines": entry.defines,
         "links": entry.links,
         "shoe": entry.shoe,
         "facts": entry.facts,

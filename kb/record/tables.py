@@ -43,6 +43,7 @@ documents = Table(
     Column("syntaxes", JSON, nullable=False),
     Column("fact_count", BigInteger, nullable=False),
     Column("problems", JSON, nullable=False),
+    Column("defines", JSON, nullable=False),
     Column("links", LargeBinary, nullable=False),
     Column("shoe", LargeBinary),
     Column("facts", LargeBinary, nullable=False),

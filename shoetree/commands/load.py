@@ -41,7 +41,36 @@ def load(
         report = loading.load(
             record, paths, base=base, settings=settings, progress=lambda report: show(lambda: _totals(report))
         )
+        if fetch and report.urls:
+            from crawler.running import fetch_vocabularies
+            from crawler.settings import CrawlSettings
+
+            crawling = read_settings(CrawlSettings, store)
+            fetched = fetch_vocabularies(record, report.urls, settings=crawling, ingest=settings)
+            loading.recount(record, report)
+            warn(f"Ontologies and contexts fetched or already stored: {fetched.counts['vocabularies']:,}.")
+            for sentence in fetched.advice:
+                warn(one_line(sentence))
     _report(report)
+
+
+def reread(store: StoreOption = DEFAULT_STORE_PATH) -> None:
+    """Extract stored pages again where an upgrade or a new context calls for it. Nothing is fetched."""
+    from shoetree.live import live_line, open_record
+    from shoetree.settings import read_settings
+    from workers import loading
+    from workers.settings import IngestSettings
+
+    settings = read_settings(IngestSettings, store)
+    with open_record(store, create=False) as record, live_line() as show:
+        report = loading.load(
+            record, [], settings=settings, progress=lambda report: show(lambda: _totals(report))
+        )
+    for failure in report.failures:
+        warn(one_line(f"Error: {failure}"))
+    say(f"Read {counted(report.reread, 'document')} again.")
+    if report.failures:
+        raise typer.Exit(1)
 
 
 def _totals(report: "LoadReport") -> str:
@@ -73,3 +102,4 @@ def _report(report: "LoadReport") -> None:
 
 def register(app: typer.Typer) -> None:
     app.command()(load)
+    app.command()(reread)

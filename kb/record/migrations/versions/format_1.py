@@ -35,6 +35,7 @@ def upgrade() -> None:
         sa.Column("syntaxes", sa.JSON, nullable=False),
         sa.Column("fact_count", sa.BigInteger, nullable=False),
         sa.Column("problems", sa.JSON, nullable=False),
+        sa.Column("defines", sa.JSON, nullable=False),
         sa.Column("links", sa.LargeBinary, nullable=False),
         sa.Column("shoe", sa.LargeBinary),
         sa.Column("facts", sa.LargeBinary, nullable=False),
@@ -78,6 +79,7 @@ def _create_crawl_tables() -> None:
         sa.Column("wish", sa.Text, nullable=False),
         sa.Column("refresh", sa.Boolean, nullable=False),
         sa.Column("counts", sa.JSON, nullable=False),
+        sa.Column("rate", sa.Double, nullable=False),
         sa.Column("message", sa.Text, nullable=False),
         sa.Column("started_at", sa.Double, nullable=False),
         sa.Column("seen_at", sa.Double, nullable=False),
@@ -86,14 +88,16 @@ def _create_crawl_tables() -> None:
         "frontier",
         sa.Column("crawl", sa.Integer, primary_key=True),
         sa.Column("url", sa.Text, primary_key=True),
-        sa.Column("origin", sa.Text, nullable=False),
+        sa.Column("site", sa.Text, nullable=False),
         sa.Column("kind", sa.Text, nullable=False),
         sa.Column("depth", sa.Integer, nullable=False),
         sa.Column("cost", sa.Integer, nullable=False),
         sa.Column("hops", sa.Integer, nullable=False),
+        sa.Column("drift", sa.Integer, nullable=False),
         sa.Column("attempts", sa.Integer, nullable=False),
+        sa.Column("earlier", sa.Text, nullable=False),
         sa.Column("state", sa.Text, nullable=False),
-        sa.Index("ix_frontier_order", "crawl", "state", "origin", "cost"),
+        sa.Index("ix_frontier_order", "crawl", "state", "site", "cost"),
     )
     op.create_table(
         "tallies",
@@ -102,10 +106,8 @@ def _create_crawl_tables() -> None:
         sa.Column("count", sa.Integer, nullable=False),
     )
     op.create_table(
-        "origins",
-        sa.Column("origin", sa.Text, primary_key=True),
-        sa.Column("robots", sa.Text, nullable=False),
-        sa.Column("robots_at", sa.Double, nullable=False),
+        "sites",
+        sa.Column("site", sa.Text, primary_key=True),
         sa.Column("not_before", sa.Double, nullable=False),
     )
     op.create_table(

@@ -1,0 +1,92 @@
+"""Watching and steering crawls from another process, through the record."""
+
+import subprocess
+import sys
+import threading
+from dataclasses import asdict, replace
+
+from crawler import state
+from crawler.plan import Plan
+from crawler.state import CrawlStatus, crawls
+from kb.model.errors import ShoetreeError
+from kb.record.fetch_log import OUTCOMES, Fetch, fetch_log
+from kb.record.record import Record
+
+__all__ = [
+    "OUTCOMES",
+    "CrawlStatus",
+    "Fetch",
+    "Plan",
+    "crawls",
+    "fetch_log",
+    "pause",
+    "resume",
+    "start",
+    "stop",
+    "unfinished",
+]
+
+
+def start(record: Record, plan: Plan) -> int:
+    """Run a crawl in a process of its own, which outlives this one, and return its id."""
+    number = state.register(record, plan)
+    [earlier] = crawls(record, number)
+    if state.is_running(record, number):
+        raise ShoetreeError(f"This crawl (number {number}) is already running.")
+    # While it is `starting`, the record cannot also say that its last refresh came to an end.
+    refresh = earlier.refresh and earlier.state not in state.ENDED
+    state.update(record, number, state="starting", wish="", message="", plan=asdict(plan), refresh=refresh)
+    output = record.folder / f"crawl-{number}.log"
+    with output.open("wb") as stream:
+        process = subprocess.Popen(
+            [sys.executable, "-P", "-m", "shoetree", "crawl", f"--store={record.folder}", *plan.arguments()],
+            stdin=subprocess.DEVNULL,
+            stdout=stream,
+            stderr=stream,
+            start_new_session=True,
+        )
+
+    def reap() -> None:
+        if process.wait() and output.exists() and crawls(record, number)[0].state == "starting":
+            cause = output.read_text(errors="replace").strip().rpartition("\n")[2]
+            state.update(record, number, state="failed", message=cause.removeprefix("Error: "))
+
+    threading.Thread(target=reap, daemon=True).start()
+    return number
+
+
+def pause(record: Record, crawl: int | None = None) -> list[int]:
+    """Have a running crawl, or all, finish what is in flight and wait. Returns the ids of those asked."""
+    return _ask(record, crawl, "pause")
+
+
+def stop(record: Record, crawl: int | None = None) -> list[int]:
+    """Have a running crawl, or all, save their place and end."""
+    return _ask(record, crawl, "stop")
+
+
+def resume(record: Record, crawl: int | None = None, *, restart: bool = True) -> list[int]:
+    """Let paused crawls go on. If none is running, `restart` starts an unfinished one in a new process."""
+    if (asked := _ask(record, crawl, "")) or not restart:
+        return asked
+    plan = unfinished(record, crawl)
+    return [start(record, plan)] if plan else []
+
+
+def unfinished(record: Record, crawl: int | None = None) -> Plan | None:
+    """The plan that continues the given crawl, or else the latest that stopped short."""
+    for status in crawls(record, crawl):
+        short = status.state in ("interrupted", "incomplete", "failed") or status.plan.every
+        if short and not status.active and not status.plan.vocabularies_only:
+            return replace(status.plan, refresh=status.plan.refresh and not status.refresh)
+    return None
+
+
+def _ask(record: Record, crawl: int | None, wish: str) -> list[int]:
+    found = crawls(record, crawl)
+    if crawl is not None and not found:
+        raise ShoetreeError(f"There is no crawl number {crawl}.")
+    asked = [status.id for status in found if status.active]
+    for number in asked:
+        state.update(record, number, wish=wish)
+    return asked

@@ -1,0 +1,170 @@
+"""Running a crawl to its end in this process."""
+
+import asyncio
+import threading
+import time
+from collections import Counter
+from collections.abc import Callable, Sequence
+from concurrent.futures import ThreadPoolExecutor, wait
+from contextlib import AsyncExitStack, suppress
+from typing import NamedTuple
+
+from crawler import state
+from crawler.addresses import AddressPolicy, host_of, is_loopback
+from crawler.client import Client
+from crawler.dispatcher import Dispatcher
+from crawler.ledger import Ledger
+from crawler.plan import Plan
+from crawler.rendering import Renderer, find_browser
+from crawler.settings import CrawlSettings
+from crawler.spider import Get, run_spider
+from crawler.summary import CrawlReport, complete
+from crawler.visits import Visitor
+from kb.model.errors import ShoetreeError, StoreError
+from kb.record import fetch_log
+from kb.record.record import Record
+from workers.keeping import Keeper
+from workers.loading import load_local_copies
+from workers.settings import IngestSettings
+
+_POLL = 0.1
+
+
+class Progress(NamedTuple):
+    state: str
+    counts: Counter[str]
+    rate: float
+
+
+def crawl(
+    record: Record,
+    plan: Plan,
+    *,
+    settings: CrawlSettings,
+    ingest: IngestSettings,
+    progress: Callable[[Progress], None] | None = None,
+    passed: Callable[[CrawlReport], None] | None = None,
+    needy: Sequence[str] = (),
+) -> CrawlReport:
+    """Start or resume the crawl that `plan` describes, and report on its last pass.
+
+    With `plan.every` it returns only when stopped, and gives each finished pass to `passed`. Ctrl-C saves
+    what is in flight, then raises KeyboardInterrupt.
+    """
+    AddressPolicy(settings, ())
+    if plan.render:
+        find_browser(settings)
+    number = state.register(record, plan)
+    [earlier] = state.crawls(record, number)
+    with state.claimed(record, number):
+        try:
+            if earlier.state != "starting":
+                state.update(record, number, wish="")
+            while True:
+                started = time.time()
+                keeper = Keeper(record, ingest)
+                with keeper.pool:
+                    load_local_copies(keeper, ingest)
+                    ledger = Ledger(keeper, number, plan, settings)
+                    ledger.begin(earlier, plan.refresh or plan.every is not None, needy)
+                    report = _run_pass(ledger, progress)
+                if plan.every is None or report.state == "interrupted":
+                    return report
+                if passed:
+                    passed(report)
+                [earlier] = state.crawls(record, number)
+                if not _sleep(record, report, started + plan.every, progress):
+                    return report
+        except StoreError as error:
+            _mark_failed(record, number, error)
+            raise StoreError(f"{error}. Is the disk full? The same command resumes the crawl.") from error
+        except Exception as error:
+            _mark_failed(record, number, error)
+            raise
+
+
+def fetch_vocabularies(
+    record: Record, urls: Sequence[str], *, settings: CrawlSettings, ingest: IngestSettings
+) -> CrawlReport:
+    """Fetch the ontologies and contexts that stored documents use. Loopback is open only to local ones."""
+    local = all(url.startswith("file:") or is_loopback(host_of(url)) for url in urls)
+    plan = Plan(["file:" if local else "about:loaded"], vocabularies_only=True)
+    return crawl(record, plan, settings=settings, ingest=ingest, needy=urls)
+
+
+def _mark_failed(record: Record, number: int, error: Exception) -> None:
+    with suppress(ShoetreeError):
+        state.update(record, number, state="failed", wish="", rate=0.0, message=str(error))
+
+
+def _run_pass(ledger: Ledger, progress: Callable[[Progress], None] | None) -> CrawlReport:
+    """The event loop has a thread of its own, which leaves this one to progress and Ctrl-C."""
+    started, before = time.monotonic(), ledger.counts["pages"]
+    stop = threading.Event()
+    try:
+        with ThreadPoolExecutor(1, "crawl") as thread:
+            running = thread.submit(asyncio.run, _crawl(ledger, stop))
+            try:
+                while not wait([running], _POLL).done:
+                    if progress:
+                        progress(Progress(ledger.doing, Counter(dict(ledger.counts)), ledger.rate))
+            except BaseException:
+                stop.set()
+                raise
+    except KeyboardInterrupt:
+        state.update(ledger.record, ledger.crawl, state="interrupted", wish="", rate=0.0)
+        raise
+    dispatcher = running.result()
+    ending = "finished"
+    if stop.is_set():
+        ending = "interrupted"
+    elif ledger.counts["waiting"]:
+        ending = "limit" if dispatcher.full else "incomplete"
+    seconds, fetched = time.monotonic() - started, ledger.counts["pages"] - before
+    report = CrawlReport(ledger.crawl, ending, ledger.counts, seconds, fetched)
+    report.advice += [f"{excuse}, so it is left for a later run." for excuse in dispatcher.excuses.values()]
+    if ending != "interrupted":
+        complete(report, ledger)
+    with ledger.record.writing() as connection:
+        fetch_log.trim(connection, ledger.settings.fetch_log_size)
+        columns = {"counts": dict(ledger.counts), "message": "\n".join(report.advice), "rate": 0.0}
+        state.update(ledger.record, ledger.crawl, connection, state=ending, wish="", **columns)
+    return report
+
+
+async def _crawl(ledger: Ledger, stop: threading.Event) -> Dispatcher:
+    plan, settings = ledger.plan, ledger.settings
+    policy = AddressPolicy(settings, [*plan.seeds, *plan.allow])
+    dispatchers: list[Dispatcher] = []
+    async with AsyncExitStack() as stack:
+        thread = stack.enter_context(ThreadPoolExecutor(1, "record"))
+        client = Client(settings, policy)
+        stack.push_async_callback(client.close)
+        renderer = await stack.enter_async_context(Renderer(client, settings)) if plan.render else None
+
+        async def work(get: Get) -> None:
+            visitor = Visitor(get, ledger.keeper.pool, settings, renderer.render if renderer else None)
+            dispatchers.append(Dispatcher(ledger, thread, get, visitor, policy, stop))
+            await dispatchers[0].run()
+
+        await run_spider(client, work, settings.concurrency)
+    return dispatchers[0]
+
+
+def _sleep(
+    record: Record, report: CrawlReport, until: float, progress: Callable[[Progress], None] | None
+) -> bool:
+    """Wait for the next pass, and say whether it should run."""
+    shown = ""
+    try:
+        while (wish := state.wish_of(record, report.id)) != "stop":
+            if time.time() >= until and not wish:
+                return True
+            if (doing := "paused" if wish else "sleeping") != shown:
+                state.update(record, report.id, state=(shown := doing))
+            if progress:
+                progress(Progress(doing, report.counts, 0.0))
+            time.sleep(0.25)
+    finally:
+        state.update(record, report.id, state=report.state, wish="")
+    return False
