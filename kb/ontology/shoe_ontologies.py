@@ -105,8 +105,8 @@ class _Compiler:
             self.report(error.code, "error", element, f"{what} is dropped: {error}")
             self.definitions.pop(self.term(name), None)
 
-    def _imply(self, condition: Atom, conclusion: Atom) -> None:
-        self.ontology.rules.append(Rule((conclusion,), (condition,), ontology=self.ontology.iri))
+    def _imply(self, condition: Atom, conclusion: Atom, reason: str = "") -> None:
+        self.ontology.rules.append(Rule((conclusion,), (condition,), (), self.ontology.iri, reason))
 
     def add_parent(self, term: Term, parent: Term) -> None:
         if parent not in self.definitions[term].parents:
@@ -156,8 +156,10 @@ class _Compiler:
                 self.ontology.facts.append(Atom(SAME_AS, (definition.term, original)))
             elif definition.kind != "datatype":
                 variables = _variables(1 if definition.kind == "class" else len(definition.arguments) or 2)
-                self._imply(Atom(original, variables), Atom(definition.term, variables))
-                self._imply(Atom(definition.term, variables), Atom(original, variables))
+                old, new = Atom(original, variables), Atom(definition.term, variables)
+                reason = f"{rename.name} is another name for {rename.original}"
+                self._imply(old, new, reason)
+                self._imply(new, old, reason)
 
     def state_axioms(self) -> None:
         written, ontology = self.written, self.ontology
