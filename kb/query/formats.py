@@ -10,7 +10,7 @@ import pyoxigraph
 
 from kb.model.document import join_ntriples
 from kb.model.errors import UsageError
-from kb.model.terms import XSD_STRING, Term, is_blank, is_iri, plain, split_literal
+from kb.model.terms import XSD_STRING, Term, Triple, is_blank, is_iri, plain, split_literal
 from kb.model.vocabulary import PREFIXES
 from kb.query.results import Result
 
@@ -33,6 +33,8 @@ _NUMBER = re.compile(r"[+-]?([0-9]+\.?[0-9]*|\.[0-9]+)([eE][+-]?[0-9]+)?")
 _FORMULA = re.compile(r"[\t\r]|\s*[=+\-@＝＋－＠]")
 _NEEDS_QUOTES = re.compile(r'[",;\t\r\n]')
 _NOT_IN_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff]")
+_ENDS_IN_NAME = re.compile(r"[\d.\-]*+\w")
+"""Matched against the reversed text."""
 _XML_ESCAPES = str.maketrans({"&": "&amp;", "<": "&lt;", ">": "&gt;", '"': "&quot;", "\r": "&#13;"})
 
 
@@ -143,8 +145,20 @@ def _write_tsv(result: Result) -> bytes:
     ).encode()
 
 
+def _for_xml(triples: list[Triple]) -> list[Triple]:
+    """RDF/XML needs properties that end in an XML name, and labels of blank nodes that start like one."""
+    for predicate in {predicate for _, predicate, _ in triples}:
+        if not _ENDS_IN_NAME.match(predicate[-2::-1]):
+            raise UsageError(f"RDF/XML cannot write the property {predicate}. Choose turtle.")
+
+    def relabel(term: Term) -> Term:
+        return "_:b" + term[2:] if is_blank(term) else term
+
+    return [(relabel(subject), predicate, relabel(value)) for subject, predicate, value in triples]
+
+
 def _write_graph(result: Result, format: str) -> bytes:
-    lines = join_ntriples(sorted(result.triples))
+    lines = join_ntriples(sorted(_for_xml(result.triples) if format == "rdfxml" else result.triples))
     if format == "ntriples":
         return lines
     used = {name: value for name, value in PREFIXES.items() if b"<" + value.encode() in lines}

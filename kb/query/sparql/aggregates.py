@@ -58,18 +58,18 @@ class _Totals:
             return self._count(f"count({distinct}{value.id})")
         if aggregate.name in ("MIN", "MAX", "SAMPLE"):
             return self._pick(aggregate.name, argument)
+        order = f" ORDER BY r.{column(self._scope.relation.row)}" if self._scope.relation.row else ""
         counted = "true"
         if distinct:
             partition = listed(f"r.{column(name)}" for name in (*self._keys, argument))
-            counted = self._scope.add(f"row_number() OVER (PARTITION BY {partition}) = 1")
+            counted = self._scope.add(f"row_number() OVER (PARTITION BY {partition}{order}) = 1")
 
         def total(call: str, condition: str = "true") -> str:
             return self._add(f"{call} FILTER ({counted} AND {condition})")
 
         if aggregate.name == "GROUP_CONCAT":
-            text = total(
-                f"string_agg({value.text}, {quote(aggregate.separator)})", value.has(Kind.IRI, *LITERALS)
-            )
+            call = f"string_agg({value.text}, {quote(aggregate.separator)}{order})"
+            text = total(call, value.has(Kind.IRI, *LITERALS))
             return string_operand("true", f"coalesce({text}, '')")
         return self._sum(value, total, average=aggregate.name == "AVG")
 

@@ -46,7 +46,7 @@ def member(operand: Operand, choices: Sequence[Operand]) -> str:
 
 
 def sort_keys(operand: Operand) -> list[str]:
-    """Unbound, blank nodes, IRIs, then literals kind by kind. Strings sort together, whatever the language."""
+    """Unbound, blank nodes, IRIs, then literals kind by kind. Strings of all languages sort together."""
     if operand.constant or not operand.kinds:
         return []
     keys = [

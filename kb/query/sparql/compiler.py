@@ -186,8 +186,8 @@ class Compiler:
         if is_variable(pattern.name):
             name = column(pattern.name)
             if pattern.name in found.bindings:
-                kept = f"SELECT * EXCLUDE ({name}) FROM ({found.sql}) WHERE coalesce({name} = {column(key)}, true)"
-                found = replace(found, sql=kept)
+                agrees = f"coalesce({name} = {column(key)}, true)"
+                found = replace(found, sql=f"SELECT * EXCLUDE ({name}) FROM ({found.sql}) WHERE {agrees}")
             sql = f"SELECT *, {column(key)} AS {name} FROM ({found.sql})"
             found = Relation(sql, found.bindings | {pattern.name: relations.RESOURCE})
         return found
@@ -196,8 +196,10 @@ class Compiler:
         visible = [name for name in self.outer.bindings if name in select.variables or name in self.keys]
         inner = self if self.outer == UNIT else replace(self, outer=project(self.outer, visible))
         found = inner.select(select)
-        # People rely on the order of a subquery in GROUP_CONCAT, and DuckDB would drop it.
-        return join(self.workspace.materialise(found) if select.order else found, self.outer)
+        if select.order:
+            # People rely on the order of a subquery in GROUP_CONCAT, which follows these numbers.
+            found, _ = self.workspace.numbered(self.workspace.materialise(found))
+        return join(found, self.outer)
 
 
 def _cost(triple: algebra.TriplePattern, found: Relation) -> tuple[bool, bool, int]:

@@ -4,8 +4,6 @@ import secrets
 from collections.abc import Sequence
 from dataclasses import replace
 
-import duckdb
-
 from kb.model.errors import LimitError
 from kb.model.rules import is_variable
 from kb.model.terms import Term, Triple, is_iri, is_literal, term_id
@@ -32,8 +30,6 @@ def evaluate(
             result = _answer(workspace, replace(query, dataset=dataset or query.dataset))
     except RecursionError:
         raise LimitError("The query chains too many patterns or operators.") from None
-    except duckdb.OutOfMemoryException as error:
-        raise LimitError("The query needs more memory than the setting memory_limit allows.") from error
     result.notes = list(dict.fromkeys([*warnings, *workspace.notes]))
     return result
 

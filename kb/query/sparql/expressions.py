@@ -52,7 +52,7 @@ class ExpressionScope(Scope):
     def __init__(
         self, workspace: Workspace, relation: Relation, solve: Callable[[Pattern, Relation, str], Relation]
     ) -> None:
-        """`solve` matches a pattern once for each row of a relation, whose rows the given variable numbers."""
+        """`solve` matches a pattern once for each row of a relation, which the given variable numbers."""
         super().__init__(workspace, relation)
         self._solve = solve
 

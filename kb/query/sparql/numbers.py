@@ -45,7 +45,8 @@ def exact_of(operand: Operand) -> str:
         return f"({top * 10**18 // bottom})::HUGEINT"
     text = operand.text
     return (
-        f"try(CASE WHEN contains({text}, '.') THEN replace({text}::DECIMAL(38, 18)::VARCHAR, '.', '')::HUGEINT"
+        f"try(CASE WHEN contains({text}, '.')"
+        f" THEN replace({text}::DECIMAL(38, 18)::VARCHAR, '.', '')::HUGEINT"
         f" ELSE {text}::HUGEINT * {_ONE} END)"
     )
 
@@ -59,6 +60,7 @@ def number_operand(condition: str, rank: str, exact: str, approximate: str) -> O
     digits = f"try((({exact})::DECIMAL(38, 0) * 0.000000000000000001)::VARCHAR)"
     single = f"coalesce(try(({approximate})::FLOAT)::VARCHAR, ({approximate} * 'inf'::DOUBLE)::VARCHAR)"
     spelled = case([(f"{rank} = {FLOAT}", single)], f"({approximate})::VARCHAR")
+    spelled = f"regexp_replace({spelled}, '[.]0$', '')"
     special = f"replace(replace(replace({spelled}, 'inf', 'INF'), '-nan', 'nan'), 'nan', 'NaN')"
     text = case([(is_exact(rank), f"rtrim(rtrim({digits}, '0'), '.')")], special)
     number = case(

@@ -1,4 +1,4 @@
-"""Property paths (SPARQL 1.1 Query 18.4), as relations of pairs `(s, o)` with the graph of each in `source`."""
+"""Property paths (SPARQL 1.1 Query 18.4), as pairs `(s, o)` with the graph of each in `source`."""
 
 from kb.model.rules import is_variable
 from kb.model.terms import Term, term_id

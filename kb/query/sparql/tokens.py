@@ -29,7 +29,8 @@ _TERMINALS = {
     "decimal": r"[+-]?[0-9]*+\.[0-9]++",
     "integer": r"[+-]?[0-9]++",
     "blank": rf"_:{_WORD}(?:\.*+{_NAME})*+",
-    "name": rf"(?:{_LETTER}(?:\.*+{_NAME}){{0,200}}+)?:(?:(?:{_WORD}|{_LOCAL})(?:\.*+(?:{_NAME}|{_LOCAL}))*+)?",
+    "name": rf"(?:{_LETTER}(?:\.*+{_NAME}){{0,200}}+)?:"
+    rf"(?:(?:{_WORD}|{_LOCAL})(?:\.*+(?:{_NAME}|{_LOCAL}))*+)?",
     "word": rf"{_LETTER}{_WORD}*+",
     "sign": r"\^\^|\|\||&&|[<>!]=|[{}()\[\].,;=<>!+\-*/|^?]",
     "stray": r".",

@@ -42,7 +42,7 @@ class Workspace:
     def check_time(self) -> None:
         """The view interrupts SQL at the time limit; loops in Python call this."""
         if self._timeout and time.monotonic() - self._started > self._timeout:
-            raise LimitError(f"The query was stopped at its time limit of {self._timeout:g} seconds.")
+            raise LimitError(f"The query was stopped after {self._timeout:g} s (the setting query_timeout).")
 
     def note(self, message: str) -> None:
         self.notes[message] = None
@@ -122,7 +122,8 @@ class Workspace:
     def _computed(self) -> str:
         if not self._has_computed:
             self.cursor.execute(
-                "CREATE TEMP TABLE computed (id BIGINT, term VARCHAR, kind TINYINT, text VARCHAR, number DOUBLE)"
+                "CREATE TEMP TABLE computed"
+                " (id BIGINT, term VARCHAR, kind TINYINT, text VARCHAR, number DOUBLE)"
             )
             self._has_computed = True
         return "computed"
