@@ -1,0 +1,68 @@
+"""The Flask application."""
+
+import importlib
+import importlib.util
+from typing import Any
+
+from flask import Flask, Response, g
+from werkzeug.exceptions import HTTPException
+
+from kb.knowledge import KnowledgeBase
+from kb.model.errors import LimitError, ShoetreeError, StoreError
+from search_ui.frame import install_frame
+from search_ui.pages import respond
+from search_ui.security import Guard
+from search_ui.settings import ServerSettings
+from search_ui.sparql import sparql_blueprint
+
+MAX_REQUEST = 40_000_000
+
+
+def create_app(
+    knowledge: KnowledgeBase,
+    settings: ServerSettings | None = None,
+    *,
+    host: str = "127.0.0.1",
+    annotator: Any = None,
+) -> Flask:
+    """`host` is the address that the server listens on, which decides whether a token is needed."""
+    settings = settings or ServerSettings()
+    app = Flask(__name__)
+    app.config.update(MAX_CONTENT_LENGTH=MAX_REQUEST, MAX_FORM_MEMORY_SIZE=MAX_REQUEST)
+    app.jinja_env.trim_blocks = app.jinja_env.lstrip_blocks = True
+    app.extensions["respond"] = respond
+    Guard(host, settings).install(app)
+    install_frame(app, knowledge)
+    app.register_error_handler(ShoetreeError, _refuse)
+    app.register_error_handler(HTTPException, _refuse_request)
+    app.register_blueprint(sparql_blueprint(knowledge))
+    if importlib.util.find_spec("search_ui.ontologies"):
+        module = importlib.import_module("search_ui.ontologies")
+        if hasattr(module, "ontologies_blueprint"):
+            app.register_blueprint(module.ontologies_blueprint(knowledge), url_prefix="/ontologies")
+    if importlib.util.find_spec("annotator.web"):
+        module = importlib.import_module("annotator.web")
+        blueprint = module.annotator_blueprint(knowledge, annotator or module.AnnotatorOptions())
+        app.register_blueprint(blueprint, url_prefix="/annotate")
+    return app
+
+
+def _failure(status: int, title: str, message: str) -> Response:
+    g.failed = True
+    if g.get("refused_host"):
+        return Response(message + "\n", status, mimetype="text/plain")
+    return respond("error.html", {"error": message, "status": status}, status, title=title)
+
+
+def _refuse(error: ShoetreeError) -> Response:
+    if isinstance(error, LimitError):
+        return _failure(503, "That is too much work", str(error))
+    if isinstance(error, StoreError):
+        return _failure(500, "The store cannot be used", str(error))
+    return _failure(400, "That request cannot be answered", str(error))
+
+
+def _refuse_request(error: HTTPException) -> Response:
+    response = _failure(error.code or 500, error.name, error.description or error.name)
+    response.headers.extend((name, value) for name, value in error.get_headers() if name == "Allow")
+    return response

@@ -1,0 +1,85 @@
+"""What every page shares: its perspective, its parameters, and answering in HTML or JSON."""
+
+import re
+from collections.abc import Mapping
+from typing import Any
+
+import orjson
+from flask import Response, g, render_template, request, url_for
+
+from kb.knowledge import KnowledgeBase
+from kb.model.errors import UsageError
+from kb.ontology.catalogue import WEB
+from kb.views.view import View
+
+PATIENCE = 0.25
+"""Seconds that a page waits for recent changes before it answers from the last view."""
+
+_LINKABLE = re.compile(r"https?://[^\s\x00-\x1f]+|mailto:[^\s\x00-\x1f]+", re.IGNORECASE)
+
+
+def perspective_name() -> str:
+    return request.args.get("perspective", "").strip() or WEB
+
+
+def current_view(knowledge: KnowledgeBase) -> View:
+    """The view that the parameter `perspective` names; the same one all through a request."""
+    if "view" not in g:
+        g.view = knowledge.view(perspective_name(), patience=PATIENCE)
+    view: View = g.view
+    return view
+
+
+def page_url(endpoint: str, **values: Any) -> str:
+    """`url_for`, staying in the current perspective unless `values` names another."""
+    if values.setdefault("perspective", perspective_name()) == WEB:
+        del values["perspective"]
+    return url_for(endpoint, **values)
+
+
+def whole_number(name: str, default: int, least: int = 0, most: int = 10**9) -> int:
+    text = request.args.get(name, "").strip()
+    if not text:
+        return default
+    if not re.fullmatch(r"[0-9]{1,18}", text) or not least <= int(text) <= most:
+        raise UsageError(f"The parameter {name} must be a whole number from {least} to {most}, not {text!r}.")
+    return int(text)
+
+
+def is_linkable(url: str) -> bool:
+    """Whether a URL from a crawled page may become a link. `javascript:` and `data:` may not."""
+    return bool(_LINKABLE.fullmatch(url))
+
+
+def wants_json() -> bool:
+    if wanted := request.args.get("format"):
+        return wanted.lower() == "json"
+    return request.accept_mimetypes.best_match(["text/html", "application/json"]) == "application/json"
+
+
+def _plainly(value: Any) -> Any:
+    if hasattr(value, "_asdict"):
+        return value._asdict()
+    if isinstance(value, set | frozenset):
+        return sorted(value)
+    raise TypeError(f"{type(value).__name__} has no JSON form")
+
+
+def as_json(data: Any, status: int = 200) -> Response:
+    """Dataclasses and named tuples become objects."""
+    return Response(
+        orjson.dumps(data, _plainly, orjson.OPT_NON_STR_KEYS), status, mimetype="application/json"
+    )
+
+
+def respond(template: str, data: Mapping[str, Any], status: int = 200, **extras: Any) -> Response:
+    """`data` as JSON if the request asks for that; otherwise the template, given `data` and `extras`."""
+    wanted = request.args.get("format", "").lower()
+    if wanted not in ("", "html", "json") and status == 200:
+        raise UsageError(f"The parameter format must be html or json here, not {wanted!r}.")
+    if wants_json():
+        response = as_json(data, status)
+    else:
+        response = Response(render_template(template, **{**data, **extras}), status, mimetype="text/html")
+    response.vary.add("Accept")
+    return response
