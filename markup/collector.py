@@ -36,6 +36,7 @@ class Collector:
         self.document = document
         self.strict = strict
         self.contexts = contexts
+        self.facts_only = False
         self.base = iris.mend(document.url) or UNKNOWN_BASE
         self.source: str | bytes = ""
         """The decoded document, in which problems are located."""

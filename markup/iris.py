@@ -29,7 +29,10 @@ _split_base = lru_cache(maxsize=16)(_split)
 def resolve(base: str, reference: str) -> str:
     """RFC 3986 section 5.2. Unlike `urljoin` it never raises, knows every scheme and keeps an empty `#`."""
     if SCHEME.match(reference):
-        return reference
+        if "/." not in reference:
+            return reference
+        scheme, authority, path, query, fragment = _split(reference)
+        return scheme + authority + _without_dots(path) + query + fragment
     scheme, authority, path, query, _ = _split_base(base)
     if reference[:1] == "/" and "/." not in reference:
         return scheme + reference if reference[1:2] == "/" else scheme + authority + reference

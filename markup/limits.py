@@ -7,7 +7,7 @@ MAX_PAGE_BYTES = 64 * MEGABYTE
 MAX_HTML_DEPTH = 2000
 MAX_ATTRIBUTES = 5000
 MAX_NESTING = 128
-"""Of JSON values, JSON-LD term definitions, Microdata items and triple terms."""
+"""Of JSON values, JSON-LD term definitions and triple terms."""
 MAX_CONTEXTS = 32
 """Remote JSON-LD contexts that one context may bring in."""
 MAX_PROBLEMS_PER_CODE = 50

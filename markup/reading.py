@@ -30,16 +30,19 @@ def read(
     syntaxes: Collection[str] | None = None,
     strict: bool = False,
     contexts: Contexts | None = None,
+    facts_only: bool = False,
 ) -> Document:
     """Read a document. Whatever is wrong with its content becomes one of its problems.
 
     `media_type` is a whole Content-Type header, or empty. `contexts` gives the bytes of a JSON-LD context
-    by its URL, or None. With `strict`, nothing is repaired.
+    by its URL, or None. With `strict`, nothing is repaired. `facts_only` leaves out a page's text and
+    hyperlinks.
     """
     for name in sorted(set(syntaxes or ()).difference(SYNTAXES)):
         raise UsageError(f"{name!r} is not a syntax. Choose from {', '.join(SYNTAXES)}.")
     document = Document(url)
     collector = Collector(document, len(body), syntaxes, strict, contexts)
+    collector.facts_only = facts_only
     format = sniff(body, url, media_type)
     document.media_type = MEDIA_TYPES.get(format) or media_type.partition(";")[0].strip().lower()
     try:
@@ -71,7 +74,7 @@ def _read_format(collector: Collector, body: bytes, media_type: str, format: str
             with collector.reading("jsonld"):
                 JsonLdReader(collector, collector.base, embedded=False).read(text)
     else:
-        _read_markup(collector, _decode(collector, body, media_type, markup=True), format)
+        _read_markup(collector, body, media_type, format)
 
 
 def _decode(collector: Collector, body: bytes, media_type: str, *, markup: bool) -> str:
@@ -101,18 +104,22 @@ def _read_rdf(collector: Collector, body: bytes, media_type: str, format: str) -
         attempt(without_declaration(text.encode(errors="replace")))
 
 
-def _read_markup(collector: Collector, text: str, format: str) -> None:
+def _read_markup(collector: Collector, body: bytes, media_type: str, format: str) -> None:
     from markup.html.reader import read_html
     from markup.shoe.reader import links_of, mentions_shoe, read_shoe
 
     document = collector.document
+    text = _decode(collector, body, media_type, markup=True)
+    as_it_is = (
+        document.encoding == "utf-8" and not document.problems and body[:1] < b"\x80" and body[-1:] != b"\x1a"
+    )
     if collector.wants("shoe") and mentions_shoe(text):
         document.shoe, problems = read_shoe(text, document.url, strict=collector.strict)
         document.problems += problems
         collector.links.update(dict.fromkeys(links_of(document.shoe)))
         if document.shoe:
             document.syntaxes.append("shoe")
-    read_html(collector, text, format, has_shoe=bool(document.shoe))
+    read_html(collector, text, body if as_it_is else None, format, has_shoe=bool(document.shoe))
 
 
 def _finish(collector: Collector, *, is_page: bool) -> None:

@@ -2,7 +2,7 @@
 
 import json
 from collections.abc import Callable, Collection
-from functools import cached_property
+from functools import cached_property, partial
 from typing import Any
 
 from kb.model.document import Document, Link, join_ntriples, split_ntriples
@@ -14,7 +14,9 @@ from kb.model.terms import Term, Triple
 class Extraction:
     """What was read from one page or file."""
 
-    def __init__(self, document: Document) -> None:
+    def __init__(self, document: Document, read_page: Callable[[], Document]) -> None:
+        """`read_page` gives the text and hyperlinks, which are read only if they are asked for."""
+        self._read_page = read_page
         self.url: str = document.url
         self.media_type: str = document.media_type
         self.encoding: str = document.encoding
@@ -22,10 +24,8 @@ class Extraction:
         """The syntaxes that gave facts."""
         self.title: str = document.title
         self.language: str = document.language
-        self.text: str = document.text
-        """The visible text, a line for each block."""
         self.canonical: str = document.canonical
-        self.links: list[Link] = document.links
+        self._links = document.links
         self.problems: list[Problem] = list(document.problems)
         default = document.ntriples
         if document.shoe:
@@ -41,6 +41,20 @@ class Extraction:
         return f"<Extraction of {self.url}: {len(self.triples)} facts, {len(self.problems)} problems>"
 
     @cached_property
+    def _page(self) -> Document:
+        return self._read_page()
+
+    @property
+    def text(self) -> str:
+        """The visible text, a line for each block."""
+        return self._page.text
+
+    @cached_property
+    def links(self) -> list[Link]:
+        """Hyperlinks, and links to RDF, vocabularies and missing contexts, each with its `kind`."""
+        return list(dict.fromkeys(self._page.links + self._links))
+
+    @cached_property
     def triples(self) -> list[Triple]:
         """The facts of every graph, each once. A term is a string in N-Triples syntax."""
         return list(dict.fromkeys(triple for _, lines in self._graphs for triple in split_ntriples(lines)))
@@ -53,7 +67,7 @@ class Extraction:
         return nest(self.triples)
 
     def serialize(self, format: str = "nquads") -> str:
-        """As nquads, ntriples, turtle, trig, jsonld or rdfxml; or as json, the items with the page's details."""
+        """As nquads, ntriples, turtle, trig, jsonld or rdfxml; or as json, the items and the problems."""
         from markup.writing import FORMATS, write
 
         name = _plain_name(format)
@@ -113,6 +127,7 @@ def extract(
         names = syntaxes.split(",") if isinstance(syntaxes, str) else syntaxes
         syntaxes = {_plain_name(name) for name in names if name.strip()}
     url = base.strip() if base else UNKNOWN_BASE
+    reading = partial(read, bytes(content), url, media_type or "", strict=strict)
     return Extraction(
-        read(bytes(content), url, media_type or "", syntaxes=syntaxes, strict=strict, contexts=contexts)
+        reading(syntaxes=syntaxes, contexts=contexts, facts_only=True), partial(reading, syntaxes=())
     )

@@ -2,12 +2,13 @@
 
 import re
 
-from selectolax.lexbor import LexborHTMLParser, LexborNode
+from selectolax.lexbor import LexborNode
 
 from kb.model.terms import Term, literal
 from kb.model.vocabulary import DC, DCTERMS
 from markup.collector import Collector
 from markup.html.prefixes import OPENGRAPH_PREFIXES
+from markup.html.tree import Tree
 
 _ELEMENTS = frozenset(
     """contributor coverage creator date description format identifier language publisher relation rights
@@ -15,10 +16,11 @@ _ELEMENTS = frozenset(
 )
 _REFINEMENTS = {
     name.lower(): name
-    for name in """abstract accessRights alternative audience available bibliographicCitation conformsTo created
-    dateAccepted dateCopyrighted dateSubmitted educationLevel extent hasFormat hasPart hasVersion isFormatOf
-    isPartOf isReferencedBy isReplacedBy isRequiredBy issued isVersionOf license medium modified provenance
-    references replaces requires rightsHolder spatial tableOfContents temporal valid""".split()  # noqa: SIM905
+    for name in """abstract accessRights alternative audience available bibliographicCitation conformsTo
+    created dateAccepted dateCopyrighted dateSubmitted educationLevel extent hasFormat hasPart hasVersion
+    isFormatOf isPartOf isReferencedBy isReplacedBy isRequiredBy issued isVersionOf license medium modified
+    provenance references replaces requires rightsHolder spatial tableOfContents
+    temporal valid""".split()  # noqa: SIM905
 }
 _DUBLIN_CORE = re.compile(r"(dc|dcterms|dct)[.:](\w+)(?:\.([\w.-]+))?", re.IGNORECASE)
 # These look like OpenGraph and RDFa, but only configure other sites' apps.
@@ -50,7 +52,7 @@ def read_opengraph(collector: Collector, metas: list[LexborNode]) -> set[int]:
     return taken
 
 
-def read_dublin_core(collector: Collector, tree: LexborHTMLParser, metas: list[LexborNode]) -> None:
+def read_dublin_core(collector: Collector, tree: Tree, metas: list[LexborNode]) -> None:
     page = _page(collector)
     for meta in metas:
         name = meta.attrs.get("name")
@@ -59,9 +61,13 @@ def read_dublin_core(collector: Collector, tree: LexborHTMLParser, metas: list[L
             if content := (attributes.get("content") or "").strip():
                 language = attributes.get("xml:lang") or attributes.get("lang") or ""
                 collector.add(page, predicate, collector.text(content, language))
-    for link in tree.css('link[rel*="." i]'):
+    for link in tree.tags("link"):
         for name in (link.attrs.get("rel") or "").split():
-            if (predicate := _dublin_core_term(collector, name)) and (href := link.attrs.get("href")):
+            if (
+                "." in name
+                and (predicate := _dublin_core_term(collector, name))
+                and (href := link.attrs.get("href"))
+            ):
                 collector.add(page, predicate, collector.resolve(collector.base, href))
 
 

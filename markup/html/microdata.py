@@ -4,13 +4,13 @@ import re
 from collections import deque
 from urllib.parse import quote
 
-from selectolax.lexbor import LexborHTMLParser, LexborNode
+from selectolax.lexbor import LexborNode
 
 from kb.model.terms import Term, literal
 from kb.model.vocabulary import TYPE, XSD
 from markup import iris, schemaorg
 from markup.collector import Collector, shorten
-from markup.html.tree import Ancestors, text_of, time_literal
+from markup.html.tree import Ancestors, Tree, text_of, time_literal
 
 _PROPERTIES = "[itemprop],[itemprop-reverse]"
 _REGISTRY = ("http://schema.org/", "https://schema.org/", "http://microformats.org/profile/hcard")
@@ -23,14 +23,14 @@ _URL_ATTRIBUTES = {
 _NUMBER = re.compile(r"[+-]?(?:[0-9]+|(?P<double>(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][+-]?[0-9]+)?))")
 
 
-def read_microdata(collector: Collector, tree: LexborHTMLParser) -> None:
+def read_microdata(collector: Collector, tree: Tree) -> None:
     scopes = tree.css("[itemscope],[itemtype]" if not collector.strict else "[itemscope]")
     if scopes:
         _MicrodataReader(collector, tree, scopes).read()
 
 
 class _MicrodataReader:
-    def __init__(self, collector: Collector, tree: LexborHTMLParser, scopes: list[LexborNode]) -> None:
+    def __init__(self, collector: Collector, tree: Tree, scopes: list[LexborNode]) -> None:
         self._collector = collector
         self._tree = tree
         self._scopes = {each.mem_id: each for each in scopes if self._is_item(each)}

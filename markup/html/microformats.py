@@ -9,16 +9,16 @@ import warnings
 from functools import cache
 from html import escape
 from importlib.resources import files
-from typing import Any
+from typing import Any, NamedTuple
 
-from selectolax.lexbor import LexborHTMLParser, LexborNode
+from selectolax.lexbor import LexborNode
 
 from kb.model.errors import LimitError
 from kb.model.terms import Term, literal
 from kb.model.vocabulary import PREFIXES, TYPE, Namespace
 from markup import iris
 from markup.collector import Collector
-from markup.html.tree import BREAK, Ancestors, tidy
+from markup.html.tree import BREAK, Ancestors, Tree
 from markup.limits import MAX_NESTING
 from markup.repairs.values import read_date
 
@@ -27,12 +27,13 @@ MICROFORMATS = Namespace(PREFIXES["mf"])
 # Utility stylesheets have classes such as `h-full`, so only the published vocabularies count as roots.
 _ROOTS = re.compile(
     r"(?<!\S)(?:h-(?:adr|app|card|cite|entry|event|feed|geo|item|listing|measure|product|recipe|resume"
-    r"|review|review-aggregate|breadcrumb|x-[a-z-]+)|hentry|hproduct|hrecipe|hresume|hreview|hreview-aggregate"
-    r"|vcard|vevent)(?!\S)"
+    r"|review|review-aggregate|breadcrumb|x-[a-z-]+)|hentry|hfeed|hproduct|hrecipe|hresume|hreview|hreview-aggregate"
+    r"|vcard|vevent|adr)(?!\S)"
 )
-_CANDIDATES = '[class^="h-"],[class*=" h-"],[class*="hentry"],[class*="hre"],.hproduct,.vcard,.vevent'
+_CANDIDATES = '[class^="h-"],[class*=" h-"],[class*="hre"],.hentry,.hfeed,.hproduct,.vcard,.vevent,.adr'
 _PROPERTY = re.compile(r"(?:p|u|dt|e)-(?:[a-z0-9]+-)?[a-z]+(?:-[a-z]+)*")
-_KEPT = ("href", "src", "alt", "title", "value", "content", "datetime", "data", "poster", "rel")
+_VALUE_CLASSES = frozenset(("value", "value-title"))
+_KEPT = ("href", "src", "alt", "title", "value", "content", "datetime", "data", "poster")
 _SIMPLE_TAGS = (
     "a",
     "abbr",
@@ -52,33 +53,53 @@ _URL_PROPERTIES = ("url", "uid", "photo", "logo", "featured", "email", "in-reply
 _DATE_PROPERTIES = ("published", "updated", "start", "end", "bday", "reviewed")
 
 
+class _Classic(NamedTuple):
+    """How mf2py reads a classic root as microformats2. Its own way of applying these is very slow."""
+
+    types: list[str]
+    classes: list[tuple[frozenset[str], list[str]]]
+    relations: list[tuple[frozenset[str], list[str]]]
+
+
+@cache
+def _classic() -> dict[str, _Classic]:
+    roots = {}
+    for path in files("mf2py").joinpath("backcompat-rules").iterdir():
+        rules = json.loads(path.read_text())
+        classes, relations = (
+            [(frozenset(old.split()), new) for old, new in rules.get(part, {}).items()]
+            for part in ("properties", "rels")
+        )
+        roots[path.name.removesuffix(".json")] = _Classic(rules["type"], classes, relations)
+    return roots
+
+
 @cache
 def _classic_names() -> frozenset[str]:
-    rules = [json.loads(path.read_text()) for path in files("mf2py").joinpath("backcompat-rules").iterdir()]
-    names = {name for rule in rules for written in rule["properties"] for name in written.split()}
-    return frozenset(names | {"value", "value-title", "adr", "geo"})
+    return _VALUE_CLASSES.union(_classic(), *(old for root in _classic().values() for old, _ in root.classes))
 
 
-def read_microformats(collector: Collector, tree: LexborHTMLParser) -> None:
+def read_microformats(collector: Collector, tree: Tree) -> None:
     roots = {
         each.mem_id: each for each in tree.css(_CANDIDATES) if _ROOTS.search(each.attrs.get("class") or "")
     }
     enclosed = Ancestors(dict.fromkeys(roots, True), False)
     skeletons = [_Skeleton(root).markup() for root in roots.values() if not enclosed.nearest(root.parent)]
-    if not any(skeletons):
-        return
+    items = {markup: _parse(collector, markup) for markup in dict.fromkeys(skeletons)}
+    for markup in skeletons:
+        for item in items[markup]:
+            _read_item(collector, item)
+
+
+def _parse(collector: Collector, markup: str) -> list[dict[str, Any]]:
     from mf2py import Parser
 
-    with warnings.catch_warnings():
-        warnings.simplefilter("ignore")
-        for markup in dict.fromkeys(filter(None, skeletons)):
-            try:
-                items = Parser(doc=markup, url=collector.base, html_parser="html.parser").to_dict()["items"]
-            except (ValueError, TypeError, AttributeError, LookupError, RecursionError) as error:
-                collector.report("syntax", "error", f"A microformat could not be read: {str(error)[:200]}.")
-                continue
-            for item in items:
-                _read_item(collector, item)
+    try:
+        with warnings.catch_warnings(action="ignore"):
+            return list(Parser(doc=markup, url=collector.base, html_parser="html.parser").to_dict()["items"])
+    except (ValueError, TypeError, AttributeError, LookupError, RecursionError) as error:
+        collector.report("syntax", "error", f"A microformat could not be read: {str(error)[:200]}.")
+        return []
 
 
 class _Skeleton:
@@ -106,38 +127,70 @@ class _Skeleton:
                     node = node.parent
 
     def markup(self) -> str:
-        """Empty for a classic root without properties, which themes put on every post."""
-        if len(self._classes) <= 1 and not any(
-            name[:2] == "h-" for name in self._classes.get(self._root.mem_id, ())
-        ):
-            return ""
-        self._write(self._root, in_value=False, depth=0)
+        self._write(self._root, None, in_value=False, depth=0)
         return "".join(self._parts)
 
-    def _write(self, element: LexborNode, *, in_value: bool, depth: int) -> None:
-        if depth > MAX_NESTING:
-            raise LimitError(f"Microformats are nested more than {MAX_NESTING} deep.")
-        names = self._classes.get(element.mem_id)
+    def _translate(self, element: LexborNode, outer: _Classic | None) -> tuple[list[str], _Classic | None]:
+        """An element's microformats2 classes, and the rules for its descendants if their root is classic."""
+        written = self._classes.get(element.mem_id)
+        if written is None:
+            return [], outer
+        names = [
+            name for name in written if name in _VALUE_CLASSES or (not outer and _PROPERTY.fullmatch(name))
+        ]
+        if outer:
+            relations = (element.attrs.get("rel") or "").split()
+            names += [
+                name
+                for old, new in outer.classes
+                if old.issubset(written)
+                for name in new
+                if name not in _classic()
+            ]
+            names += [name for old, new in outer.relations if old.issubset(relations) for name in new]
+        if modern := [name for name in written if name[:2] == "h-"]:
+            return names + modern, None
+        inner = next((_classic()[name] for name in written if name in _classic()), None)
+        inner = inner or next((root for root in _classic().values() if root.types[0] in names), None)
+        return (names + inner.types, inner) if inner else (names, outer)
+
+    def _write(self, element: LexborNode, outer: _Classic | None, *, in_value: bool, depth: int) -> None:
+        if depth > 2 * MAX_NESTING:
+            raise LimitError(f"Microformats are nested more than {2 * MAX_NESTING} elements deep.")
+        names, rules = self._translate(element, outer)
         tag = element.tag if element.tag in _SIMPLE_TAGS else "span"
-        shown = names is not None or element.mem_id not in self._holders
-        # A microformats2 item takes its name, photo and URL from its content when they are not marked.
-        implies = any(name[:2] == "h-" for name in names or ())
-        in_value = in_value or implies or (names is not None and element is not self._root)
+        is_root = any(name[:2] == "h-" for name in names)
+        is_property = depth > 0 and any(name[:2] != "h-" for name in names)
+        # An item takes its name, photo and URL from its content when they are not marked.
+        implies = is_root and (is_property or not rules)
+        in_value = in_value or implies or is_property
+        shown = bool(names) or element.mem_id not in self._holders
         if shown:
             attributes = element.attributes
             kept = "".join(
                 f' {name}="{escape(attributes[name] or "")}"' for name in _KEPT if name in attributes
             )
-            self._parts.append(f'<{tag} class="{" ".join(names or ())}"{kept}>')
+            self._parts.append(f'<{tag} class="{" ".join(dict.fromkeys(names))}"{kept}>')
+        if is_root and not implies:
+            self._parts.append('<span class="p-name"></span>')
+        texts: list[str] = []
         for child in element.iter(include_text=in_value):
             if child.mem_id in self._holders or (implies and child.tag in ("a", "img", "abbr")):
-                self._write(child, in_value=in_value, depth=depth + 1)
+                self._write_text(texts)
+                self._write(child, rules, in_value=in_value, depth=depth + 1)
             elif in_value and not child.is_comment_node:
-                text = child.text()
-                short = tidy(text) if len(text) > 200 else text.replace(BREAK, " ")
-                self._parts.append(escape(short if len(text) <= 200 else f" {short} ", quote=False))
+                texts.append(child.text())
+        self._write_text(texts)
         if shown and tag not in ("area", "img", "input", "link"):
             self._parts.append(f"</{tag}>")
+
+    def _write_text(self, texts: list[str]) -> None:
+        if texts:
+            # The brackets keep the spaces at both ends.
+            self._parts.append(
+                escape(" ".join(f"[{''.join(texts)}]".replace(BREAK, " ").split())[1:-1], quote=False)
+            )
+            texts.clear()
 
 
 def _read_item(collector: Collector, item: dict[str, Any]) -> Term:

@@ -1,39 +1,32 @@
 """What a page says of itself: base, title, language, links, robots directives and visible text."""
 
 import re
+from itertools import repeat
 
-from selectolax.lexbor import LexborHTMLParser, LexborNode
+from selectolax.lexbor import LexborNode
 
 from kb.model.document import Link, LinkKind
 from markup import iris
 from markup.collector import Collector
-from markup.html.tree import BREAK, tidy
+from markup.html.tree import BREAK, Tree, tidy
 
+_RELATIONS = frozenset(("canonical", "next", "prev", "alternate", "meta", "describedby"))
 _RDF_TYPES = (
     *("application/rdf+xml", "text/turtle", "application/ld+json", "application/n-triples"),
     *("application/n-quads", "application/trig", "text/n3", "application/x-turtle"),
 )
 _BLOCKS = (
-    "p,div,li,br,td,th,dt,dd,h1,h2,h3,h4,h5,h6,pre,blockquote,section,article,header,footer,nav,aside,"
-    "figcaption,caption,address,summary,option,button,hr"
+    *("p", "div", "h1", "h2", "h3", "h4", "h5", "h6", "pre", "blockquote", "section", "article", "header"),
+    *("footer", "nav", "aside", "figcaption", "address", "summary", "button", "ul", "ol", "dl", "table"),
 )
-_UNSEEN = [
-    "head",
-    "title",
-    "noscript",
-    "template",
-    "svg",
-    "iframe",
-    "select",
-    "textarea",
-    "noembed",
-    "rdf:rdf",
-]
+# These end where the next one starts, or with the block around them.
+_PARTS = ("li", "br", "hr", "td", "th", "dt", "dd", "option")
+_UNSEEN = ("head", "title", "noscript", "svg", "iframe", "select", "textarea", "noembed", "rdf:rdf", "script")
 _REFRESH = re.compile(r"""url\s*=\s*['"]?([^'"]+)""", re.IGNORECASE)
 _SHELL_TEXT = 200
 
 
-def read_base(collector: Collector, tree: LexborHTMLParser) -> str:
+def read_base(collector: Collector, tree: Tree) -> str:
     """HTML section 2.4.3: the first `base` with an `href`."""
     for element in tree.tags("base"):
         if (href := element.attributes.get("href")) is not None:
@@ -41,11 +34,11 @@ def read_base(collector: Collector, tree: LexborHTMLParser) -> str:
     return collector.base
 
 
-def read_head(collector: Collector, tree: LexborHTMLParser, metas: list[LexborNode], base: str) -> None:
+def read_head(collector: Collector, tree: Tree, metas: list[LexborNode], base: str) -> None:
     document = collector.document
     title = next((each for each in tree.tags("title") if each.parent and each.parent.tag != "svg"), None)
     document.title = " ".join(title.text().split()) if title else ""
-    root = tree.root.attributes if tree.root else {}
+    root = tree.root.attributes
     language = root.get("xml:lang") or root.get("lang") or ""
     robots: set[str] = set()
     for element in metas:
@@ -64,33 +57,42 @@ def read_head(collector: Collector, tree: LexborHTMLParser, metas: list[LexborNo
     document.robots = frozenset(robots)
 
 
-def read_links(collector: Collector, tree: LexborHTMLParser, base: str) -> None:
+def read_relations(collector: Collector, tree: Tree, base: str) -> None:
+    for element in tree.tags("link"):
+        relations = (element.attrs.get("rel") or "").lower().split()
+        if _RELATIONS.isdisjoint(relations):
+            continue
+        href = element.attrs.get("href") or ""
+        media_type = (element.attrs.get("type") or "").partition(";")[0].strip().lower()
+        if "canonical" in relations:
+            collector.document.canonical = collector.document.canonical or _target(collector, base, href)
+        elif "next" in relations or "prev" in relations:
+            _add_link(collector, base, href, "page")
+        elif media_type in _RDF_TYPES or ("meta" in relations and not media_type):
+            _add_link(collector, base, href, "alternate")
+
+
+def read_hyperlinks(collector: Collector, tree: Tree, base: str) -> None:
     followed: dict[str, bool] = {}
-    for element in tree.tags("a") + tree.tags("area"):
+    for element in tree.tags("a", "area"):
         attributes = element.attrs
         href = attributes.get("href")
         if href and not followed.get(href):
             relation = attributes.get("rel")
             followed[href] = not relation or "nofollow" not in relation.lower()
-    for element in tree.tags("frame") + tree.tags("iframe"):
+    for element in tree.tags("frame", "iframe"):
         followed[element.attrs.get("src") or ""] = True
-    for element in tree.tags("link"):
-        attributes = element.attrs
-        relations = (attributes.get("rel") or "").lower().split()
-        href = attributes.get("href") or ""
-        if "canonical" in relations:
-            collector.document.canonical = collector.document.canonical or _target(collector, base, href)
-        elif "next" in relations or "prev" in relations:
-            followed[href] = True
-        elif not {"alternate", "meta", "describedby"}.isdisjoint(relations):
-            media_type = (attributes.get("type") or "").partition(";")[0].strip().lower()
-            if media_type in _RDF_TYPES or ("meta" in relations and not media_type):
-                _add_link(collector, base, href, "alternate")
-    targets: dict[str, bool] = {}
+    nofollow: dict[str, bool] = {}
     for href, follow in followed.items():
-        if url := _target(collector, base, href):
-            targets[url] = follow or targets.get(url, False)
-    collector.links.update(dict.fromkeys([Link(url, "page", not follow) for url, follow in targets.items()]))
+        ready = (
+            href.startswith(("https://", "http://"))
+            and "#" not in href
+            and href[-1] > " "
+            and href.isprintable()
+        )
+        if url := href if ready else _target(collector, base, href):
+            nofollow[url] = not follow and nofollow.get(url, True)
+    collector.links.update(dict.fromkeys(map(Link._make, zip(nofollow, repeat("page"), nofollow.values()))))
 
 
 def _add_link(collector: Collector, base: str, href: str, kind: LinkKind) -> None:
@@ -110,19 +112,23 @@ def _target(collector: Collector, base: str, href: str) -> str:
     return url if scheme in ("http", "https") or (scheme == "file" and collector.base[:5] == "file:") else ""
 
 
-def mark_blocks(tree: LexborHTMLParser) -> None:
+def mark_blocks(tree: Tree) -> None:
     """Remove code, and mark the edges of blocks, so that an element's text reads as it is displayed."""
-    for element in tree.tags("script") + tree.tags("style"):
+    for element in tree.tags("script", "style"):
         if "itemprop" not in element.attrs:
-            element.decompose()
-    for element in tree.css(_BLOCKS):
-        element.insert_before(BREAK)
-        element.insert_after(BREAK)
+            element.decompose(recursive=False)
+    edge = BREAK.encode()
+    for element in tree.tags(*_BLOCKS):
+        element.insert_before(edge)
+        element.insert_after(edge)
+    for element in tree.tags(*_PARTS):
+        element.insert_before(edge)
 
 
-def read_text(collector: Collector, tree: LexborHTMLParser, has_scripts: bool) -> None:
+def read_text(collector: Collector, tree: Tree, has_scripts: bool) -> None:
     """This takes the tree apart, so it comes last."""
-    tree.strip_tags([*_UNSEEN, "script"])
+    for element in tree.tags(*_UNSEEN):
+        element.decompose(recursive=False)
     document = collector.document
-    document.text = tidy(tree.root.text()) if tree.root else ""
+    document.text = tidy(tree.root.text())
     document.scripted = has_scripts and len(document.text) < _SHELL_TEXT

@@ -1,16 +1,16 @@
-"""RDFa (RDFa Core 1.1 section 7.5, with HTML+RDFa 1.1 sections 3.1 and 3.5 and XHTML+RDFa 1.1 section 3.1)."""
+"""RDFa (RDFa Core 1.1 section 7.5, HTML+RDFa 1.1 sections 3.1 and 3.5, XHTML+RDFa 1.1 section 3.1)."""
 
 from collections.abc import Iterable
 from typing import TYPE_CHECKING, Literal, NamedTuple, TypeAlias
 
-from selectolax.lexbor import LexborHTMLParser, LexborNode
+from selectolax.lexbor import LexborNode
 
 from kb.model.terms import Term, Triple, literal
 from kb.model.vocabulary import RDF, TYPE, Namespace
 from markup.collector import Collector
 from markup.html.prefixes import INITIAL_TERMS, XHTML_TERMS
 from markup.html.rdfa_names import Names
-from markup.html.tree import BREAK, text_of, time_literal
+from markup.html.tree import BREAK, Tree, text_of, time_literal
 
 if TYPE_CHECKING:
     from markup.html.xml_elements import XmlElement
@@ -25,16 +25,16 @@ _ATTRIBUTES = frozenset(("about", "resource", "href", "src", "typeof", "property
 _DECLARING = frozenset(("vocab", "prefix", "xml:base"))
 # HTML's own link types, which speak to browsers and search engines.
 _PRESENTATION = frozenset(
-    """alternate amphtml apple-touch-icon apple-touch-icon-precomposed apple-touch-startup-image archives
-    attachment bookmark canonical category dns-prefetch dofollow edituri external first follow help home icon
-    index last lightbox manifest mask-icon me meta modulepreload next nofollow noindex noopener noreferrer
-    opener pingback preconnect prefetch preload prerender prev previous profile search shortcut shortlink
-    sponsored start stylesheet tag top ugc up wlwmanifest""".split()  # noqa: SIM905
+    """alternate amphtml apple-touch-icon apple-touch-icon-precomposed apple-touch-startup-image
+    archives attachment bookmark canonical category dns-prefetch dofollow edituri external first follow
+    help home icon index last lightbox manifest mask-icon me meta modulepreload next nofollow noindex
+    noopener noreferrer opener pingback preconnect prefetch preload prerender prev previous profile
+    search shortcut shortlink sponsored start stylesheet tag top ugc up wlwmanifest""".split()  # noqa: SIM905
 )
 
 
 class _Context(NamedTuple):
-    """The evaluation context of section 7.1. An incomplete triple is forward, reverse, or a list to add to."""
+    """The evaluation context (section 7.1). An incomplete triple is forward, reverse, or joins a list."""
 
     names: Names
     subject: Term
@@ -45,11 +45,11 @@ class _Context(NamedTuple):
 
 
 def is_presentation(token: str) -> bool:
-    """WordPress's API link is the one full IRI in this role."""
-    return token.lower() in _PRESENTATION or token == "https://api.w.org/"
+    """WordPress and its plugins name their API links after a site, such as `https://api.w.org/`."""
+    return token.lower() in _PRESENTATION or (token.endswith("/") and token.count("/") == 3)
 
 
-def outline(collector: Collector, tree: LexborHTMLParser, taken: set[int]) -> dict[int, list[LexborNode]]:
+def outline(collector: Collector, tree: Tree, taken: set[int]) -> dict[int, list[LexborNode]]:
     """For each element, those of its children that hold RDFa, so that the rest of a page is never visited.
 
     `taken` are the `meta` elements that another reader has read.
@@ -63,11 +63,13 @@ def outline(collector: Collector, tree: LexborHTMLParser, taken: set[int]) -> di
         attributes = element.attrs
         if not collector.strict and "property" not in attributes and "typeof" not in attributes:
             if has_vocabulary is None:
-                has_vocabulary = tree.css_first("[vocab]") is not None
+                has_vocabulary = bool(tree.css("[vocab]"))
             relations = f"{attributes.get('rel') or ''} {attributes.get('rev') or ''}".lower()
             if not (
                 has_vocabulary or ":" in relations or "license" in relations or "describedby" in relations
             ):
+                continue
+            if all(map(is_presentation, relations.split())):
                 continue
         node: LexborNode | None = element
         while node is not None and (key := node.mem_id) not in seen:
@@ -180,7 +182,8 @@ class RdfaReader:
             for each in names.all(attributes["typeof"]):
                 self._add(typed, TYPE, each)
         lists = outer.lists
-        if subject != outer.object or subject != outer.subject:
+        # Step 8. As in the test suite, `about` begins new lists even when it repeats the subject.
+        if subject != outer.object or subject != outer.subject or (about and "inlist" not in attributes):
             lists = {}
             self._lists.append((subject, lists))
         incomplete = self._link(subject, current, attributes, names, lists) if is_link else []

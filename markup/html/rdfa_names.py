@@ -73,9 +73,9 @@ class Names:
             return self.collector.iri(token)
         if prefix.lower() in OPENGRAPH_PREFIXES:
             return self.collector.iri(OPENGRAPH_PREFIXES[prefix.lower()] + rest)
-        message = f"The prefix {shorten(prefix)} is not declared, so the RDFa that uses it says nothing."
+        message = f"The prefix {shorten(prefix)} is not declared, so its terms belong to no vocabulary."
         self.collector.report("undeclared-prefix", "warning", message, near=token)
-        return None
+        return self.collector.iri(token)
 
     def _curie(self, text: str) -> Term | None:
         prefix, colon, reference = text.partition(":")
@@ -89,4 +89,7 @@ class Names:
         namespace = self.prefixes.get(prefix) or INITIAL_PREFIXES.get(prefix) if prefix else XHTML_VOCABULARY
         if namespace == "http://schema.org/" and prefix not in self.prefixes and not self.collector.strict:
             namespace = "https://schema.org/"
-        return self.collector.resolve(self.base, namespace + reference) if namespace else None
+        # A relative namespace is left as it is, so it is relative to the document and not to its base.
+        return (
+            self.collector.resolve(self.collector.document.url, namespace + reference) if namespace else None
+        )

@@ -4,7 +4,7 @@ import re
 from html import unescape
 from urllib.parse import unquote
 
-from selectolax.lexbor import LexborHTMLParser, LexborNode
+from selectolax.lexbor import LexborNode
 
 from markup.collector import Collector
 from markup.html import page
@@ -13,19 +13,24 @@ from markup.html.microdata import read_microdata
 from markup.html.microformats import read_microformats
 from markup.html.ontobroker import read_ontobroker
 from markup.html.rdfa import Host, RdfaReader, outline
-from markup.html.tree import parse_page
+from markup.html.tree import Tree, parse_page
 from markup.jsonld.reader import JsonLdReader
 
+_EMPTY_SCRIPT = re.compile(r"ld\+json[^<>]{0,200}></")
+_RDF_ELEMENT = re.compile(r"RDF(?<=[<:]RDF)\s")
+_MAX_MISSES = 20
 _XHTML_RDFA = re.compile(r"""DTD XHTML|version\s*=\s*["']XHTML\+RDFa""")
 
 
-def read_html(collector: Collector, text: str, format: str, *, has_shoe: bool) -> None:
-    """`format` is html, xhtml or xml."""
-    tree = parse_page(collector, text, xml=format != "html", has_shoe=has_shoe)
+def read_html(collector: Collector, text: str, utf8: bytes | None, format: str, *, has_shoe: bool) -> None:
+    """`format` is html, xhtml or xml. `utf8` is the text's bytes, if they are at hand."""
+    tree = parse_page(collector, text, utf8, xml=format != "html", has_shoe=has_shoe)
     base = collector.base = page.read_base(collector, tree)
     metas = tree.tags("meta")
     page.read_head(collector, tree, metas, base)
-    page.read_links(collector, tree, base)
+    page.read_relations(collector, tree, base)
+    if not collector.facts_only:
+        page.read_hyperlinks(collector, tree, base)
     scripts = [(each, (each.attrs.get("type") or "").strip().lower()) for each in tree.tags("script")]
     _read_scripts(collector, scripts, text, xml=format != "html")
     if not collector.strict:
@@ -36,16 +41,17 @@ def read_html(collector: Collector, text: str, format: str, *, has_shoe: bool) -
     if collector.wants("microformats"):
         with collector.reading("microformats"):
             read_microformats(collector, tree)
-    if collector.wants("rdfxml") and "RDF" in text:
+    if collector.wants("rdfxml") and _RDF_ELEMENT.search(text):
         from markup.html.embedded_rdf import read_embedded_rdf
 
         with collector.reading("rdfxml"):
             read_embedded_rdf(collector, text)
-    page.read_text(collector, tree, has_scripts=any("json" not in kind for _, kind in scripts))
+    if not collector.facts_only:
+        page.read_text(collector, tree, has_scripts=any("json" not in kind for _, kind in scripts))
 
 
 def _read_attributes(
-    collector: Collector, tree: LexborHTMLParser, metas: list[LexborNode], text: str, format: str
+    collector: Collector, tree: Tree, metas: list[LexborNode], text: str, format: str
 ) -> None:
     if collector.wants("microdata"):
         with collector.reading("microdata"):
@@ -66,9 +72,9 @@ def _read_attributes(
             read_ontobroker(collector, tree.css("[onto]"))
 
 
-def _read_rdfa(collector: Collector, tree: LexborHTMLParser, taken: set[int], text: str, format: str) -> None:
+def _read_rdfa(collector: Collector, tree: Tree, taken: set[int], text: str, format: str) -> None:
     children = outline(collector, tree, taken)
-    if not children or tree.root is None:
+    if not children:
         return
     host: Host = "html" if format == "html" else "xml" if format == "xml" else "xhtml5"
     if host == "xhtml5" and _XHTML_RDFA.search(text, 0, 4096):
@@ -88,7 +94,7 @@ def _read_rdfa(collector: Collector, tree: LexborHTMLParser, taken: set[int], te
 def _read_scripts(
     collector: Collector, scripts: list[tuple[LexborNode, str]], source: str, *, xml: bool
 ) -> None:
-    """JSON-LD 1.1 section 7 and Turtle appendix A. Under `strict`, a fragment in the URL selects one script."""
+    """JSON-LD 1.1 section 7 and Turtle appendix A. Under `strict`, the URL's fragment selects a script."""
     fragment = unquote(collector.document.url.partition("#")[2]) if collector.strict else ""
     reader = JsonLdReader(collector, collector.base, embedded=True)
     lines = _ScriptLines(source)
@@ -117,9 +123,12 @@ class _ScriptLines:
         self._misses = 0
 
     def find(self, content: str) -> int:
-        found = self._source.find(f">{content}</", self._position) if content and self._misses < 20 else -1
-        if not content:
-            empty = _EMPTY_SCRIPT.search(self._source, self._position) if self._misses < 20 else None
+        if self._misses > _MAX_MISSES:
+            return self._line
+        if content:
+            found = self._source.find(">" + content[:200], self._position)
+        else:
+            empty = _EMPTY_SCRIPT.search(self._source, self._position)
             found = empty.start() if empty else -1
         if found < 0:
             self._misses += 1
@@ -127,9 +136,6 @@ class _ScriptLines:
             self._line += self._source.count("\n", self._position, found)
             self._position = found + 1
         return self._line
-
-
-_EMPTY_SCRIPT = re.compile(r"ld\+json[^<>]{0,200}></")
 
 
 def _xml_text(text: str) -> str:

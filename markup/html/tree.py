@@ -1,7 +1,7 @@
 """Parsing a page (HTML section 13.2), within limits that keep the tree builder's work linear."""
 
 import re
-from collections import Counter
+from collections import Counter, defaultdict
 from typing import TYPE_CHECKING, Generic, TypeVar
 
 from selectolax.lexbor import LexborDocumentOptions, LexborHTMLParser, LexborNode
@@ -16,8 +16,8 @@ if TYPE_CHECKING:
 
 T = TypeVar("T")
 
-BREAK = "\u2029"
-"""Stands in the tree at the edges of blocks, once `mark_blocks` has run."""
+BREAK = "\0"
+"""Stands in the tree at the edges of blocks, once `mark_blocks` has run. No parsed text holds it."""
 
 _DATE, _CLOCK, _ZONE = r"-?\d{4,}-\d\d-\d\d", r"\d\d:\d\d:\d\d(?:\.\d+)?", r"(?:Z|[+-]\d\d:\d\d)?"
 _TIME = re.compile(
@@ -34,7 +34,9 @@ _TAG = re.compile(
     re.IGNORECASE | re.DOTALL,
 )
 _SELF_CLOSED = re.compile(r"""<([A-Za-z][^\s/<>]*+)((?:[^<>"'/]++|"[^"<]*+"|'[^'<]*+')*+)/>""")
-_FORMATTING = re.compile(r"<(b|big|code|em|font|i|nobr|s|small|strike|strong|tt|u)\s[^<>]*+>", re.IGNORECASE)
+_FORMATTING = re.compile(
+    r"<(?=[bcefinstuBCEFINSTU])((?i:b|big|code|em|font|i|nobr|s|small|strike|strong|tt|u))\s[^<>]*+>"
+)
 _LONG_TAG = re.compile(rf"<[A-Za-z][^>]{{{2 * MAX_ATTRIBUTES}}}[^>]*+")
 _ATTRIBUTE = re.compile(r"""[^\s/=]++(?:\s*+=\s*+(?:"[^"]*+"?|'[^']*+'?|\S*+))?""")
 _SHOE_TAG = re.compile(
@@ -46,19 +48,43 @@ _FEW_TAGS = 15_000
 _MAX_REOPENED = 3_000_000
 
 
-def parse_page(collector: Collector, text: str, *, xml: bool, has_shoe: bool) -> LexborHTMLParser:
+class Tree:
+    """A parsed page, with its elements by tag so that no reader has to search for them."""
+
+    def __init__(self, markup: bytes) -> None:
+        self._parser = LexborHTMLParser(markup, options=LexborDocumentOptions.WO_EVENTS)
+        root = self._parser.root
+        assert root is not None, "the tree builder always makes an html element"
+        self.root = root
+        by_number: defaultdict[int, list[LexborNode]] = defaultdict(list)
+        for element in root.traverse():
+            by_number[element.tag_id].append(element)
+        self._by_tag = {elements[0].tag: elements for elements in by_number.values()}
+
+    def tags(self, *names: str) -> list[LexborNode]:
+        """In document order for each name."""
+        return [element for name in names for element in self._by_tag.get(name, ())]
+
+    def css(self, selector: str) -> list[LexborNode]:
+        return self._parser.css(selector)
+
+
+def parse_page(collector: Collector, source: str, utf8: bytes | None, *, xml: bool, has_shoe: bool) -> Tree:
+    """`utf8` is the source's bytes, if they are at hand."""
+    text = source
     if has_shoe:
         # SHOE's tags are unclosed, so they would end the head and nest without end.
         text = _SHOE_TAG.sub("", text)
     if xml:
         text = _SELF_CLOSED.sub(_close, text)
     tags = text.count("<")
-    text = _limit_formatting(collector, text, tags)
+    if tags * tags > 2 * _MAX_REOPENED:
+        text = _limit_formatting(collector, text, tags)
     if tags > _FEW_TAGS:
         text = _limit_depth(collector, text)
     if len(text) > 8 * MAX_ATTRIBUTES:
         text = _limit_attributes(collector, text)
-    return LexborHTMLParser(text.encode(errors="replace"), options=LexborDocumentOptions.WO_EVENTS)
+    return Tree(utf8 if utf8 and text is source else text.encode(errors="replace"))
 
 
 def _close(match: re.Match[str]) -> str:
@@ -131,7 +157,7 @@ def _in_script(text: str, position: int) -> bool:
 
 def tidy(text: str) -> str:
     """Text as it is displayed: single spaces, and single line breaks."""
-    return "\n".join(filter(None, [" ".join(line.split()) for line in text.split(BREAK)]))
+    return "\n".join(filter(None, map(str.strip, " ".join(text.split()).split(BREAK))))
 
 
 def text_of(collector: Collector, element: "LexborNode | XmlElement") -> str:

@@ -1,13 +1,14 @@
 """XML elements behind the interface of HTML ones, so that one RDFa reader serves both."""
 
-import copy
+import re
 from collections.abc import Iterator
-from xml.sax.saxutils import escape
+from xml.sax.saxutils import escape, quoteattr
 
 from lxml import etree
 from lxml.etree import _Element as Element
 
 _XML = "{http://www.w3.org/XML/1998/namespace}"
+_DECLARATION = re.compile(r' xmlns(?::[^=]+)?="[^"]*"')
 _XHTML = "http://www.w3.org/1999/xhtml"
 
 
@@ -52,14 +53,15 @@ def element_from_html(markup: str) -> Element:
 
 
 def xml_literal(element: Element, prefixes: dict[str, str]) -> str:
-    """An element's content, each child declaring the namespaces and prefixes in scope (RDFa Core 7.5 step 11)."""
+    """An element's content. Each child declares the prefixes in scope (RDFa Core section 7.5, step 11)."""
     parts = [escape(element.text or "")]
     for child in element.iterchildren(etree.Element):
-        try:
-            declaring = etree.Element(child.tag, dict(child.attrib), nsmap={**prefixes, **child.nsmap})
-        except ValueError:
-            declaring = etree.Element(child.tag, dict(child.attrib), nsmap=child.nsmap)
-        declaring.text = child.text
-        declaring.extend(map(copy.deepcopy, child))
-        parts += [etree.tostring(declaring, encoding="unicode"), escape(child.tail or "")]
+        written = etree.tostring(child, encoding="unicode")
+        end = written.index(">")
+        end -= written[end - 1] == "/"
+        namespaces = {
+            f"xmlns:{name}" if name else "xmlns": iri for name, iri in (prefixes | child.nsmap).items()
+        }
+        declarations = "".join(f" {name}={quoteattr(iri)}" for name, iri in sorted(namespaces.items()))
+        parts += [_DECLARATION.sub("", written[:end]), declarations, written[end:]]
     return "".join(parts)

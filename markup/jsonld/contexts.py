@@ -55,9 +55,9 @@ class ContextResolver:
         self._loaded = 0
         self.incomplete = False
 
-    def resolve(self, context: Any, base: str) -> list[Any]:
+    def resolve(self, context: Any, base: str) -> Any:
         self._loaded = 0
-        return self._resolve(context, base, ())
+        return _simplest(self._resolve(context, base, ()))
 
     def _resolve(self, context: Any, base: str, within: tuple[str, ...]) -> list[Any]:
         resolved: list[Any] = []
@@ -132,9 +132,13 @@ class ContextResolver:
                 if len(within) > MAX_NESTING:
                     raise LimitError(f"JSON-LD contexts are nested more than {MAX_NESTING} deep.")
                 scoped = self._resolve(definition["@context"], base, (*within, ""))
-                definition = definition | {"@context": scoped[0] if len(scoped) == 1 else scoped}
+                definition = definition | {"@context": _simplest(scoped)}
             if name != "@import":
                 resolved[name] = definition
+        if isinstance(resolved.get("@base"), str) and iris.SCHEME.match(resolved["@base"]):
+            # The parser leaves the dot segments of a base in the IRIs that it resolves.
+            folder, slash, name = resolved["@base"].rpartition("/")
+            resolved["@base"] = iris.resolve(base, folder + slash) + name if slash else name
         vocabulary = resolved.get("@vocab")
         if (
             not self._collector.strict
@@ -145,6 +149,11 @@ class ContextResolver:
             resolved["@vocab"] = "https://schema.org/"
         _check_definitions(resolved)
         return resolved
+
+
+def _simplest(contexts: list[Any]) -> Any:
+    """`@propagate` counts only in a context that is not in an array."""
+    return contexts[0] if len(contexts) == 1 else contexts
 
 
 def _check_definitions(context: dict[str, Any]) -> None:

@@ -28,6 +28,7 @@ _AFTER_STRING = re.compile(
 _IN_STRING = re.compile(r"""\\(?:u[0-9A-Fa-f]{4}|["\\/bfnrt])|(\\'?|"|[\x00-\x1f])""")
 _NUMBER = re.compile(r"-?(?:0|[1-9][0-9]{0,200})(?:\.[0-9]+)?(?:[eE][+-]?[0-9]{1,2})?")
 _WORDS = {"true": True, "false": False, "null": None, "none": None, "undefined": None, "nan": None}
+_ESCAPED_QUOTE = r"& ?(?:quot|# ?0?34|#x22);"
 _NO_KEY = object()
 
 
@@ -47,8 +48,8 @@ def parse_json(text: str, *, strict: bool) -> tuple[list[Any], list[Fault]]:
     if strict:
         return [], [original]
     faults = []
-    if re.match(r"[\s\[]*+\{\s*+&(?:quot|#34|#x22);", text):
-        text = html.unescape(text)
+    if re.match(r"[\s\[]*+\{\s*+" + _ESCAPED_QUOTE, text):
+        text = html.unescape(re.sub(_ESCAPED_QUOTE, '"', text))
         faults.append(Fault("quotes written as HTML entities", 1))
     parser = _LenientParser(text)
     values = [value for value in parser.parse() if isinstance(value, dict | list)]

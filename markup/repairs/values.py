@@ -31,7 +31,8 @@ _DAY = r"(?P<day>[0-9]{1,2})(?:st|nd|rd|th|\.)?"
 _TIME = (
     r"(?:(?:T|,? (?:at |- )?)(?P<hour>[0-9]{1,2}):(?P<minute>[0-9]{2})"
     r"(?::(?P<second>[0-9]{2})(?P<fraction>\.[0-9]+)?)?(?: ?(?P<half>[ap])\.?m\.?)?)?"
-    r"(?: ?(?P<utc>Z|UTC|GMT)?(?:(?P<sign>[+-])(?P<hours>[0-9]{2}):?(?P<minutes>[0-9]{2})?)?(?: UTC)?)"
+    r"(?: ?(?P<utc>Z|UTC|GMT)?(?:(?P<sign>[+-])(?P<hours>[0-9]{2}):?(?P<minutes>[0-9]{2})?)?"
+    r"(?: UTC| \([A-Z ]+\))?)"
 )
 _DATES = [
     re.compile(pattern + _TIME, re.IGNORECASE)
@@ -43,6 +44,7 @@ _DATES = [
         r"(?P<day>[0-9]{1,2})(?P<separator>[./-])(?P<month>[0-9]{1,2})(?P=separator)(?P<year>[0-9]{4})",
     )
 ]
+_BASIC_TIME = re.compile(r"(?<=[0-9]{8}T)([0-9]{2})([0-9]{2})([0-9]{2})")
 _YEAR_MONTH = re.compile(r"([0-9]{4})(?:-([0-9]{1,2}))?")
 
 
@@ -65,11 +67,11 @@ def read_number(text: str, *, whole: bool = False) -> Term | None:
 
 def read_date(text: str) -> Term | None:
     """A date, with or without a time. `01/02/2024` has two readings and gives None."""
-    if len(text) > 64:
+    if len(text) > 100:
         return None
     if short := _YEAR_MONTH.fullmatch(text):
         return _checked(f"{short[1]}-{short[2]:0>2}", "gYearMonth") if short[2] else _checked(text, "gYear")
-    text = " ".join(text.split())
+    text = _BASIC_TIME.sub(r"\1:\2:\3", " ".join(text.split()))
     match = next(filter(None, (pattern.fullmatch(text) for pattern in _DATES)), None)
     if not match:
         return None

@@ -53,7 +53,11 @@ def extract(
         if problem.severity != "info":
             place = f"{source}:{problem.line}" if problem.line else source
             warn(one_line(f"{place}: {problem.severity}: {problem.message}"))
-    if not fetch and "://" not in source and any(link.kind == "context" for link in result.links):
+    if (
+        not fetch
+        and "://" not in source
+        and any(each.code == "context-unavailable" for each in result.problems)
+    ):
         warn("Add --fetch to download the context, or name a copy in the setting local_copies.")
     if not result.syntaxes:
         if any(problem.severity == "error" for problem in result.problems):

@@ -10,7 +10,23 @@ import shoetree.extraction
 from tests.support.documents import canonical
 
 SUITES = Path(__file__).resolve().parents[3] / "shared" / "corpora" / "markup"
-KNOWN_FAILURES = {}
+KNOWN_FAILURES = {
+    **dict.fromkeys(
+        ("rdfa-html5-invalid-0280", "rdfa-xhtml5-invalid-0280"),
+        "the expected subject is a blank node, where the input implies the document",
+    ),
+    **dict.fromkeys(
+        ("rdfa-html5-invalid-0295", "rdfa-xhtml5-invalid-0295"),
+        "a benchmark of joined tests, whose expected graph comes from another tree than the parsing rules give",
+    ),
+    **dict.fromkeys(
+        ("jsonld-toRdf-t0122", "jsonld-toRdf-t0123"),
+        "dot segments are removed from @base even for a reference that has no path",
+    ),
+    "jsonld-toRdf-te062": "pyoxigraph keeps the dot segments of a reference that starts with //",
+    "jsonld-toRdf-tc013": "pyoxigraph drops the scoped context of a type map's key below an index map",
+    "jsonld-toRdf-tli12": "pyoxigraph ignores an invalid @base, instead of dropping the IRIs that use it",
+}
 
 
 def cases(suite):
