@@ -1,5 +1,6 @@
 """robots.txt (RFC 9309)."""
 
+import re
 import time
 from collections.abc import Awaitable, Callable
 from dataclasses import dataclass, field
@@ -17,6 +18,7 @@ from kb.record.fetch_log import Fetch
 _MAX_SIZE = 512 * 1024  # Section 2.5
 _MAX_REDIRECTS = 5  # Section 2.3.1.2
 _LIFETIME = 24 * 3600  # Section 2.4
+_OWN_GROUP = re.compile(rf"(user[- ]?agent\s*:\s*){PRODUCT}(?![a-z_-])[^\r\n]*", re.IGNORECASE)
 
 
 @dataclass
@@ -24,6 +26,8 @@ class Rules:
     """What one origin allows. With `barred`, nothing; with no `parsed`, everything."""
 
     parsed: Protego | None = None
+    agent: str = "*"
+    """The group that applies. Protego alone would take `Shoe` for our name, and not `Shoetree/1`."""
     barred: tuple[str, str] | None = None
     """The outcome and the detail for every URL."""
     passing: bool = False
@@ -32,13 +36,13 @@ class Rules:
     expires: float = field(default_factory=lambda: time.time() + _LIFETIME)
 
     def objection(self, url: str) -> tuple[str, str] | None:
-        if self.parsed and not self.parsed.can_fetch(url, PRODUCT):
+        if self.parsed and not self.parsed.can_fetch(url, self.agent):
             return "robots", "robots.txt forbids it"
         return self.barred
 
     @property
     def delay(self) -> float:
-        delay = self.parsed.crawl_delay(PRODUCT) if self.parsed else None
+        delay = self.parsed.crawl_delay(self.agent) if self.parsed else None
         return delay if delay and delay > 0 else 0.0
 
     def sitemaps(self, origin: str) -> list[str]:
@@ -64,7 +68,9 @@ async def fetch_rules(get: Callable[[Ask], Awaitable[Reply]], origin: str) -> tu
         return rules, Fetch(ask.url, "retry", cause, reply.status)
     if not reply.succeeded:
         return Rules(), Fetch(ask.url, "rules", "there are none", reply.status)
-    return Rules(Protego.parse(_text(reply.body))), Fetch(ask.url, "rules", "", reply.status, len(reply.body))
+    text, named = _OWN_GROUP.subn(rf"\1{PRODUCT}", _text(reply.body))  # Section 2.2.1
+    rules = Rules(Protego.parse(text), PRODUCT if named else "*")
+    return rules, Fetch(ask.url, "rules", "", reply.status, len(reply.body))
 
 
 def _unreachable(cause: str) -> tuple[str, str]:

@@ -68,8 +68,9 @@ def set_redirects(
         connection.execute(sa.insert(redirects), rows)
     affected.update(destination(connection, source) for source in changed)
     for chunk in chunks(sorted(affected)):
-        aliases = aliases_of(connection, chunk)
         query = sa.select(documents.c.url, documents.c.aliases).where(documents.c.url.in_(chunk))
-        for url, before in connection.execute(query).all():
+        stored = connection.execute(query).all()
+        aliases = aliases_of(connection, [row.url for row in stored])
+        for url, before in stored:
             if tuple(before) != aliases.get(url, ()):
                 record.amend(url, connection, aliases=aliases.get(url, ()))

@@ -1,0 +1,3 @@
+from tests.support.crawling import record, web
+
+__all__ = ["record", "web"]
