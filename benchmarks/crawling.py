@@ -155,7 +155,7 @@ def main() -> None:
         ours = pipeline(url, options.pages)
         peer = show("Scrapy, links only", options.pages, measure([*_SELF, "--follow", url], options.pages))
     print(
-        f"Speed: {peer.seconds / ours.seconds:.2f} x the peer's; {peer.cpu_seconds / ours.cpu_seconds:.2f} x by CPU time"
+        f"Speed: {peer.seconds / ours.seconds:.2f} x the peer's, {peer.cpu_seconds / ours.cpu_seconds:.2f} x by CPU"
     )
     if options.large:
         with site(options.large) as url:

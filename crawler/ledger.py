@@ -197,9 +197,10 @@ class Ledger:
                     self._admission.admit(connection, [offer])
             news.update(self._close(connection, []))
 
-        if sum(1 for _ in self.keeper.reread(follow)):
-            with self.record.reading() as connection:
-                self._recount(connection, dict(self.counts))
+        for _ in self.keeper.reread(follow):
+            pass
+        with self.record.reading() as connection:
+            self._recount(connection, dict(self.counts))
         return news
 
     def report(self) -> None:
@@ -228,7 +229,7 @@ class Ledger:
 
 def _facts(result: Result) -> int:
     if result.outcome == "stored" and result.reading and result.reading.entry:
-        return result.reading.entry.summary.fact_count
+        return result.reading.entry.all_facts
     return result.item.held.fact_count if result.item.held and result.outcome == "unchanged" else 0
 
 

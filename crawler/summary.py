@@ -43,12 +43,17 @@ class CrawlReport:
 def complete(report: CrawlReport, ledger: Ledger) -> None:
     """Fill in the types, the problems and the advice, from what the record now holds."""
     classes: Counter[str] = Counter()
+    wrapper_failures: Counter[str] = Counter()
     with ledger.record.reading() as connection:
         for facts, shoe, problems in ledger.frontier.harvest(connection, PAGE_KINDS):
             classes.update(types_in(blobs.unpack(facts)))
             if shoe:
                 report.types.update(_categories(blobs.unpack_shoe(shoe).instances))
             report.problems.update(code for code, severity, *_ in problems if severity != "info")
+            wrapper_failures.update(message for code, *_, message in problems if code == "wrapper-failed")
+    report.advice += [
+        f"{message} (Pages: {count:,})" for message, count in wrapper_failures.most_common(_EXAMPLES)
+    ]
     for name, count in classes.items():
         report.types[local_name(f"<{name}>") or name] += count
     report.advice += _advice(report.counts, ledger)

@@ -23,11 +23,15 @@ class Hook(NamedTuple):
 
 
 @lru_cache(maxsize=64)
-def function_of(hook: Hook) -> Callable[[Page, Document], object]:
-    """The hook's function, which changes the document in place."""
+def function_of(hook: Hook) -> Callable[[Page, Document], Page | None]:
+    """The hook's function, which may change the document in place.
+
+    It may also return a page whose URL is the page's, then `#wrapper=` and a name. That is read and stored
+    as a document of its own. If the function raises, the one that it returned last time stays.
+    """
     # Hooks come from the record, and a store from elsewhere must not be able to run any code it likes.
     module, _, name = hook.factory.partition(":")
     if not module.startswith(_PACKAGES) or not name.isidentifier() or not name.endswith("_hook"):
         raise UsageError(f"{hook.factory} is not one of Shoetree's hooks.")
-    function: Callable[[Page, Document], object] = pkgutil.resolve_name(hook.factory)(hook.argument)
+    function: Callable[[Page, Document], Page | None] = pkgutil.resolve_name(hook.factory)(hook.argument)
     return function

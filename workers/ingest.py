@@ -7,7 +7,7 @@ from typing import NamedTuple
 from kb.model.document import Document, Link
 from kb.model.errors import ShoetreeError
 from kb.model.problems import Problem
-from kb.record.entries import Entry, Page, content_hash, make_entry
+from kb.record.entries import DERIVED, Entry, Page, content_hash, make_entry
 from workers.contexts import Contexts
 from workers.files import LocalFile, read_file
 from workers.hooks import Hook, function_of
@@ -64,7 +64,7 @@ def ingest(job: Job, contexts: Contexts, hooks: Sequence[Hook], settings: Ingest
         return content
 
     document = read(page.body, page.url, page.media_type, contexts=supply)
-    _apply(hooks, page, document)
+    derived = [] if DERIVED in page.url else _apply(hooks, page, document)
     document.links += [link for link in job.extra_links if link not in document.links]
     if job.survey and not document.text:
         document.links += described_things(document)
@@ -72,6 +72,7 @@ def ingest(job: Job, contexts: Contexts, hooks: Sequence[Hook], settings: Ingest
         document.links = [link._replace(nofollow=True) for link in document.links]
     entry = make_entry(page, document, READER_VERSION)
     entry.needs = needs
+    entry.derived = [made for each in derived if (made := ingest(Job(each), contexts, (), settings).entry)]
     entry.defines = defined_vocabularies(document) if page.trusted else []
     empty = not (entry.summary.fact_count or document.shoe or document.text or document.title)
     errors = {problem.code for problem in document.problems if problem.severity == "error"}
@@ -86,10 +87,13 @@ def ingest(job: Job, contexts: Contexts, hooks: Sequence[Hook], settings: Ingest
     )
 
 
-def _apply(hooks: Sequence[Hook], page: Page, document: Document) -> None:
+def _apply(hooks: Sequence[Hook], page: Page, document: Document) -> list[Page]:
+    derived = []
     for hook in hooks:
         if page.url.startswith(hook.prefix):
             try:
-                function_of(hook)(page, document)
+                if made := function_of(hook)(page, document):
+                    derived.append(made)
             except ShoetreeError as error:
                 document.problems.append(Problem("wrapper-failed", "error", page.url, None, str(error)))
+    return derived

@@ -196,8 +196,8 @@ class _Loader:
                 report.skipped += 1
         else:
             report.documents += 1
-            report.facts += entry.summary.fact_count
-            report.written.append(reading.url)
+            report.facts += entry.all_facts
+            report.written += [each.summary.url for each in (entry, *entry.derived)]
             report.urls.append(reading.url)
             self._entries.append(entry)
             self._size += len(entry.body) + len(entry.facts) + len(entry.text)

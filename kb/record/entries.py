@@ -9,6 +9,9 @@ from kb.model.problems import Problem
 from kb.model.shoe import Instance, ShoeMarkup
 from kb.record import blobs
 
+DERIVED = "#wrapper="
+"""What follows a page's URL in the URL of a document that was derived from it."""
+
 
 @dataclass(slots=True)
 class Page:
@@ -62,6 +65,12 @@ class Entry:
     """The hash of each JSON-LD context that the reader asked for; empty for one that was missing."""
     defines: list[str] = field(default_factory=list)
     """The vocabularies that a trusted document stands for, so that crawls need not fetch them."""
+    derived: list["Entry"] = field(default_factory=list)
+    """Documents that wrappers made from this one. They are stored with it, and removed with it."""
+
+    @property
+    def all_facts(self) -> int:
+        return self.summary.fact_count + sum(entry.all_facts for entry in self.derived)
 
 
 @dataclass(slots=True)

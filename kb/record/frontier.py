@@ -94,7 +94,9 @@ class Frontier:
         return set(connection.scalars(query))
 
     def groups(self, connection: sa.Connection) -> list[Group]:
-        facts = documents.c.fact_count
+        derived = documents.alias()
+        added = sa.select(sa.func.sum(derived.c.fact_count)).where(derived.c.parent == frontier.c.url)
+        facts = documents.c.fact_count + sa.func.coalesce(added.correlate(frontier).scalar_subquery(), 0)
         keys = frontier.c.state, frontier.c.earlier, frontier.c.kind
         sums = (
             sa.func.count(),
@@ -112,12 +114,13 @@ class Frontier:
         self, connection: sa.Connection, kinds: Collection[str]
     ) -> Iterator[tuple[bytes, bytes | None, list[list[str]]]]:
         """The packed facts, packed SHOE and problems of each stored document that the crawl has reached."""
-        query = (
-            sa.select(documents.c.facts, documents.c.shoe, documents.c.problems)
-            .join(frontier, documents.c.url == frontier.c.url)
-            .where(self._mine, frontier.c.state != WAITING, frontier.c.kind.in_(kinds))
-        )
-        yield from connection.execute(query.execution_options(yield_per=64))
+        for page in (documents.c.url, documents.c.parent):
+            query = (
+                sa.select(documents.c.facts, documents.c.shoe, documents.c.problems)
+                .join(frontier, page == frontier.c.url)
+                .where(self._mine, frontier.c.state != WAITING, frontier.c.kind.in_(kinds))
+            )
+            yield from connection.execute(query.execution_options(yield_per=64))
 
     def tallies(self, connection: sa.Connection, names: Sequence[str]) -> dict[str, int]:
         query = sa.select(tallies.c.name, tallies.c.count).where(tallies.c.crawl == self.crawl)

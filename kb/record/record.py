@@ -13,7 +13,7 @@ from kb.model.problems import Problem
 from kb.model.sites import site_of
 from kb.record import blobs
 from kb.record.database import open_database
-from kb.record.entries import Content, Entry, Page, Summary
+from kb.record.entries import DERIVED, Content, Entry, Page, Summary
 from kb.record.tables import changes, documents, needs, notes, store
 
 _SUMMARY = [documents.c[field.name] for field in dataclasses.fields(Summary)]
@@ -60,7 +60,7 @@ class Record:
 
     def put(self, entries: Iterable[Entry], connection: sa.Connection | None = None) -> None:
         """Add or replace documents, all or none."""
-        rows = {entry.summary.url: entry for entry in entries}
+        rows = {each.summary.url: each for entry in entries for each in (entry, *entry.derived)}
         if not rows:
             return
         with self.writing(connection) as connection:
@@ -77,12 +77,13 @@ class Record:
                 connection.execute(sa.insert(needs), wanted)
 
     def remove(self, urls: Sequence[str], connection: sa.Connection | None = None) -> int:
-        """Remove documents, and return how many there were."""
+        """Remove documents with those derived from them, and return how many there were."""
         removed: list[str] = []
         with self.writing(connection) as connection:
             for chunk in chunks(urls):
-                statement = sa.delete(documents).where(documents.c.url.in_(chunk)).returning(documents.c.url)
-                removed += connection.scalars(statement)
+                named = documents.c.url.in_(chunk) | documents.c.parent.in_(chunk)
+                removed += connection.scalars(sa.delete(documents).where(named).returning(documents.c.url))
+            for chunk in chunks(removed):
                 connection.execute(sa.delete(needs).where(needs.c.url.in_(chunk)))
             if removed:
                 self._log(connection, removed)
@@ -187,6 +188,7 @@ def _as_row(entry: Entry) -> dict[str, Any]:
     summary = entry.summary
     return {column.name: getattr(summary, column.name) for column in _SUMMARY} | {
         "site": site_of(summary.url),
+        "parent": summary.url.partition(DERIVED)[0] if DERIVED in summary.url else None,
         "problems": [[item.code, item.severity, item.line, item.message] for item in summary.problems],
         "defines": entry.defines,
         "links": entry.links,

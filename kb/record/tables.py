@@ -29,6 +29,7 @@ documents = Table(
     metadata,
     Column("url", Text, primary_key=True),
     Column("site", Text, nullable=False, index=True),
+    Column("parent", Text, index=True),  # The page that a wrapper made this document from.
     Column("trusted", Boolean, nullable=False),
     Column("aliases", JSON, nullable=False),
     Column("media_type", Text, nullable=False),

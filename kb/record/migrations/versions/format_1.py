@@ -21,6 +21,7 @@ def upgrade() -> None:
         "documents",
         sa.Column("url", sa.Text, primary_key=True),
         sa.Column("site", sa.Text, nullable=False, index=True),
+        sa.Column("parent", sa.Text, index=True),
         sa.Column("trusted", sa.Boolean, nullable=False),
         sa.Column("aliases", sa.JSON, nullable=False),
         sa.Column("media_type", sa.Text, nullable=False),
