@@ -7,7 +7,7 @@ from contextlib import contextmanager
 from typing import TypeAlias
 
 from kb.model.document import Document, Link
-from kb.model.errors import LimitError
+from kb.model.errors import LimitError, ShoetreeError
 from kb.model.problems import Problem, Severity
 from kb.model.terms import Term, Triple, literal
 from markup import iris
@@ -42,9 +42,8 @@ class Collector:
         """The decoded document, in which problems are located."""
         self.graphs: dict[Term | None, dict[Triple, None]] = {None: {}}
         self.links: dict[Link, None] = {}
-        self.blank_prefix = "_:b" + hashlib.blake2b(
-            document.url.encode(errors="replace"), digest_size=8
-        ).hexdigest() + "n"  # fmt: skip
+        digest = hashlib.blake2b(document.url.encode(errors="replace"), digest_size=8).hexdigest()
+        self._blank_prefix = f"_:b{digest}n"
         self._syntaxes = syntaxes
         self._facts = self.graphs[None]
         self._added = 0
@@ -57,14 +56,30 @@ class Collector:
         return self._syntaxes is None or syntax in self._syntaxes
 
     @contextmanager
-    def reading(self, syntax: str) -> Iterator[None]:
-        """Credit the facts added in the block to a syntax. A limit reached there ends only the block."""
-        before = self._added
-        self._room = self._allowance
+    def guarded(self) -> Iterator[None]:
+        """Turn a limit into a problem. So too a fault in a parser, since no page may stop a crawl."""
         try:
             yield
         except LimitError as error:
             self.report("limit", "error", str(error))
+        except (ShoetreeError, ImportError):
+            raise
+        except BaseException as error:
+            # A panic in a Rust library does not derive from Exception.
+            if not isinstance(error, Exception) and type(error).__name__ != "PanicException":
+                raise
+            message = (
+                f"Shoetree could not read part of this document: {type(error).__name__}: {str(error)[:200]}"
+            )
+            self.report("reader-failed", "error", message)
+
+    @contextmanager
+    def reading(self, syntax: str) -> Iterator[None]:
+        """Credit the facts added in the block to a syntax. A limit reached there ends only the block."""
+        before = self._added
+        self._room = self._allowance
+        with self.guarded():
+            yield
         if self._added > before and syntax not in self.document.syntaxes:
             self.document.syntaxes.append(syntax)
 
@@ -90,7 +105,7 @@ class Collector:
 
     def blank(self) -> Term:
         self._blanks += 1
-        return f"{self.blank_prefix}{self._blanks}"
+        return f"{self._blank_prefix}{self._blanks}"
 
     def iri(self, value: str, line: int | None = None) -> Term | None:
         """The term for an absolute IRI, mended if need be; None if it is beyond use."""

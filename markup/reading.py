@@ -4,7 +4,7 @@ from collections.abc import Collection
 
 from kb.model.document import Document, Link, join_ntriples
 from kb.model.errors import LimitError, UsageError
-from kb.model.vocabulary import OWL, is_built_in
+from kb.model.vocabulary import OWL, PREFIXES, is_built_in
 from markup.collector import Collector, Contexts
 from markup.encoding import decode, is_plain_utf8
 from markup.limits import MAX_FILE_BYTES, MAX_PAGE_BYTES, MEGABYTE
@@ -45,10 +45,8 @@ def read(
     collector.facts_only = facts_only
     format = sniff(body, url, media_type)
     document.media_type = MEDIA_TYPES.get(format) or media_type.partition(";")[0].strip().lower()
-    try:
+    with collector.guarded():
         _read_format(collector, body, media_type, format)
-    except LimitError as error:
-        collector.report("limit", "error", str(error))
     _finish(collector, is_page=format in ("html", "xhtml"))
     return document
 
@@ -153,5 +151,5 @@ def _link_vocabularies(collector: Collector, block: bytes, namespaces: list[str]
     own = collector.document.url.partition("#")[0]
     for url in (lines.imports(block) if OWL.iri in namespaces else []) + namespaces:
         elsewhere = url.partition("#")[0] != own and not is_built_in(f"<{url.rstrip('#')}#>")
-        if elsewhere and url.startswith(("http://", "https://")):
+        if elsewhere and url != PREFIXES["mf"] and url.startswith(("http://", "https://")):
             collector.links[Link(url, "ontology")] = None

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterable
+from itertools import count
 from typing import Any
 
 import orjson
@@ -13,7 +14,7 @@ from kb.model.errors import ShoetreeError, UsageError
 from kb.model.terms import XSD_STRING, Term, is_literal, local_name, namespace_of, plain, split_literal
 from kb.model.vocabulary import PREFIXES, TYPE
 from markup.html.prefixes import OPENGRAPH_PREFIXES
-from markup.rdf.lines import namespaces_in_use
+from markup.rdf.lines import namespaces_in_use, relabel_graphs
 
 FORMATS = ("nquads", "ntriples", "turtle", "trig", "jsonld", "rdfxml")
 
@@ -22,10 +23,15 @@ _MAX_PREFIXES = 100
 _NOT_IN_XML = re.compile(rb"[\x00-\x08\x0b\x0c\x0e-\x1f]|\xef\xbf[\xbe\xbf]")
 
 
-def write(graphs: Iterable[tuple[Term | None, bytes]], format: str) -> bytes:
-    """Write N-Triples, given by graph name. Formats without named graphs hold the union of the graphs."""
+def write(graphs: Iterable[tuple[Term | None, bytes]], format: str, *, short_labels: bool = False) -> bytes:
+    """Write N-Triples, given by graph name. Formats without named graphs hold the union of the graphs.
+
+    `short_labels` numbers the blank nodes from 1, which suits output that stands alone.
+    """
     if format not in FORMATS:
         raise UsageError(f"{format!r} is not a format. Choose from {', '.join(FORMATS)}.")
+    if short_labels:
+        graphs = relabel_graphs(graphs, map("_:b{}".format, count(1)).__next__)
     if format == "nquads":
         return b"".join(_quads(name, lines) for name, lines in graphs)
     blocks: dict[Term | None, list[bytes]] = {}

@@ -74,7 +74,8 @@ class Extraction:
         if name not in (*FORMATS, "json"):
             raise UsageError(f"{format!r} is not a format. Choose from {', '.join(FORMATS)}, json.")
         if name != "json":
-            return write(self._graphs, name).decode()
+            # Lines from several documents can be joined, so their blank nodes keep labels that are unique.
+            return write(self._graphs, name, short_labels=name not in ("nquads", "ntriples")).decode()
         summary = {
             "url": self.url,
             "title": self.title,

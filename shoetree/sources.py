@@ -12,27 +12,38 @@ if TYPE_CHECKING:
     from markup.collector import Contexts
 
 
+def is_url(source: str) -> bool:
+    return source.lower().startswith(("http://", "https://"))
+
+
 def open_source(
-    source: str, base: str | None = None, *, fetch: bool = False, store: Path | None = None
+    source: str,
+    base: str | None = None,
+    *,
+    fetch: bool = False,
+    store: Path | None = None,
+    known: "Contexts | None" = None,
 ) -> "tuple[Page, Contexts]":
-    """The page, and where its JSON-LD contexts come from. Only a URL or `fetch` leads to the network."""
+    """The page, and where its JSON-LD contexts come from. Only a URL or `fetch` leads to the network.
+
+    `known` gives the contexts that are at hand; by default, the configured local copies.
+    """
     from markup.collector import UNKNOWN_BASE
     from workers.contexts import local_contexts
     from workers.files import checked_base, read_file
     from workers.settings import IngestSettings
 
     ingest = read_settings(IngestSettings, store)
-    contexts = local_contexts(ingest)
+    contexts = known or local_contexts(ingest)
     checked_base(base)
-    is_url = source.lower().startswith(("http://", "https://"))
-    if is_url or fetch:
+    if is_url(source) or fetch:
         from crawler import fetching
         from crawler.settings import CrawlSettings
 
         settings = read_settings(CrawlSettings, store)
-        seed = source if is_url else base or UNKNOWN_BASE
+        seed = source if is_url(source) else base or UNKNOWN_BASE
         contexts = fetching.fetched_contexts(settings, [seed], contexts)
-    if is_url:
+    if is_url(source):
         page = fetching.fetch(source, settings)
     elif source == "-":
         page = _read_input(ingest.max_file_size)

@@ -124,8 +124,7 @@ class JsonLdReader:
                 "json-repaired",
                 "warning",
                 "HTML entities in JSON strings were decoded.",
-                self._line,
-                first[0],
+                near=text[: first.end()][-40:],
             )
         return plain
 

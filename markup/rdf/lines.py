@@ -1,7 +1,7 @@
 """Operations on whole blocks of canonical N-Triples, with no Python code run for each triple."""
 
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Iterable, Iterator
 from itertools import groupby
 from operator import itemgetter
 
@@ -23,8 +23,18 @@ def contains(lines: bytes, needle: bytes, rare: bytes) -> bool:
     return rare in lines and needle in lines
 
 
-def relabel(lines: bytes, labels: dict[bytes, bytes], blank: Callable[[], Term]) -> bytes:
-    """Give blank nodes new labels in order of appearance. `labels` holds those given so far."""
+def relabel_graphs(
+    graphs: Iterable[tuple[Term | None, bytes]], blank: Callable[[], Term]
+) -> Iterator[tuple[Term | None, bytes]]:
+    """Give blank nodes, and graphs named by them, new labels in order of appearance."""
+    labels: dict[bytes, bytes] = {}
+    for name, lines in graphs:
+        if name and name[0] == "_":
+            name = _relabel(name.encode() + b" ", labels, blank).decode().rstrip()
+        yield name, _relabel(lines, labels, blank)
+
+
+def _relabel(lines: bytes, labels: dict[bytes, bytes], blank: Callable[[], Term]) -> bytes:
     if b"_" not in lines:
         return lines
     parts = _BLANK.split(lines)

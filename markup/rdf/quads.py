@@ -34,14 +34,11 @@ def _has_direction(output: bytes) -> bool:
 
 
 def keep_whole(collector: Collector, graphs: dict[bytes, bytes], syntax: str) -> None:
-    labels: dict[bytes, bytes] = {}
     document = collector.document
-    for name, triples in graphs.items():
-        if name.startswith(b"_:") and name not in labels:
-            labels[name] = collector.blank().encode()
-        triples = lines.relabel(triples, labels, collector.blank)
+    named = ((name.decode() or None, triples) for name, triples in graphs.items())
+    for name, triples in lines.relabel_graphs(named, collector.blank):
         if name:
-            document.graphs[labels.get(name, name).decode()] = triples
+            document.graphs[name] = triples
         else:
             document.ntriples += triples
     if any(graphs.values()) and syntax not in document.syntaxes:
