@@ -25,6 +25,9 @@ class TriplePattern(NamedTuple):
     predicate: Path | str
     object: str
 
+    def variables(self) -> list[str]:
+        return [node for node in self if isinstance(node, str) and is_variable(node)]
+
 
 @dataclass(frozen=True, slots=True)
 class Call:
@@ -171,32 +174,26 @@ def in_scope(pattern: Pattern) -> list[str]:
     return list(dict.fromkeys(name for name in _bound_by(pattern) if not is_hidden(name)))
 
 
-def _bound_by(pattern: Pattern) -> Iterator[str]:
+def _bound_by(pattern: Pattern) -> list[str]:
     match pattern:
         case Basic(triples):
-            yield from (node for triple in triples for node in triple if _is_variable(node))
+            return [variable for triple in triples for variable in triple.variables()]
         case Values(variables=variables) | Select(variables=variables):
-            yield from variables
+            return list(variables)
         case Join(left, right) | LeftJoin(left, right):
-            yield from _bound_by(left)
-            yield from _bound_by(right)
+            return _bound_by(left) + _bound_by(right)
         case Union(branches):
-            for branch in branches:
-                yield from _bound_by(branch)
+            return [variable for branch in branches for variable in _bound_by(branch)]
         case Minus(inner) | Filter(inner):
-            yield from _bound_by(inner)
+            return _bound_by(inner)
         case Extend(inner, variable):
-            yield from _bound_by(inner)
-            yield variable
+            return [*_bound_by(inner), variable]
         case Graph(inner, name):
-            yield from filter(is_variable, [name])
-            yield from _bound_by(inner)
+            return [*filter(is_variable, [name]), *_bound_by(inner)]
         case Group(_, keys, aggregates):
-            yield from (*keys, *(variable for variable, _ in aggregates))
-
-
-def _is_variable(node: Path | str) -> bool:
-    return isinstance(node, str) and is_variable(node)
+            return [*keys, *(variable for variable, _ in aggregates)]
+        case Service():
+            return []
 
 
 def leaves(expression: Expression) -> Iterator[str | Exists]:

@@ -1,5 +1,6 @@
 """Equality, order tests and the sort order (SPARQL 1.1 Query 17.3, 17.4.1.7 to 17.4.1.10 and 15.1)."""
 
+import re
 from collections.abc import Sequence
 
 from kb.model.values import Kind
@@ -9,6 +10,7 @@ from kb.query.sparql.operands import RESOURCES, Operand, both, case, either
 _UNKNOWN = (Kind.OTHER, Kind.ILL_TYPED)
 _EQUAL_ONLY_TO_ITSELF = frozenset({*RESOURCES, Kind.TAGGED})
 _BEYOND_DOUBLES = 2**53
+_SHORT_INTEGER = re.compile("'-?[0-9]{1,15}'")
 
 
 def same_term(left: Operand, right: Operand) -> str:
@@ -32,17 +34,23 @@ def ordered(sign: str, left: Operand, right: Operand) -> str:
     return case([*_by_value(sign, left, right), (one_language, f"{left.text} {sign} {right.text}")])
 
 
-def member(operand: Operand, choices: Sequence[Operand]) -> str:
-    terms = [item for item in choices if item.constant and operand.id and item.kinds <= _EQUAL_ONLY_TO_ITSELF]
-    strings = [item for item in choices if item.constant and item.kinds == {Kind.STRING}]
-    grouped = {*terms, *strings}
+def member(operand: Operand, choices: Sequence[Operand]) -> list[str]:
+    """Tests of which one holds if the operand is among the choices. Constants of a kind share one test."""
+    constants = [item for item in choices if item.constant]
+    terms = [item for item in constants if operand.id and item.kinds <= _EQUAL_ONLY_TO_ITSELF]
+    strings = [item for item in constants if item.kinds == {Kind.STRING}]
+    integers = [
+        item for item in constants if item.kinds == {Kind.NUMBER} and _SHORT_INTEGER.fullmatch(item.text)
+    ]
+    grouped = {*terms, *strings, *integers}
     tests = [equal(operand, item) for item in choices if item not in grouped]
     if terms:
         tests.append(f"{operand.id} IN ({', '.join(str(item.id) for item in terms)})")
-    if strings:
-        among = f"{operand.text} IN ({', '.join(item.text for item in strings)})"
-        tests.append(case([(operand.has(Kind.STRING), among)], equal(operand, strings[0])))
-    return either(*tests)
+    for kind, part, items in ((Kind.STRING, "text", strings), (Kind.NUMBER, "number", integers)):
+        if items:
+            among = f"{getattr(operand, part)} IN ({', '.join(getattr(item, part) for item in items)})"
+            tests.append(case([(operand.has(kind), among)], equal(operand, items[0])))
+    return tests or ["false"]
 
 
 def sort_keys(operand: Operand) -> list[str]:

@@ -15,9 +15,6 @@ from kb.query.sparql.paths import match_path
 from kb.query.sparql.relations import UNIT, Binding, Origin, Relation, column, join, listed, project
 from kb.query.sparql.workspace import Workspace
 
-_MOST_JOINS = 12
-"""DuckDB's search for a join order grows steeply, so a statement is run once it joins this many tables."""
-
 
 @dataclass(frozen=True, slots=True)
 class Compiler:
@@ -37,6 +34,9 @@ class Compiler:
 
     def solve(self, pattern: Pattern) -> Relation:
         self.workspace.check_time()
+        return self.workspace.bounded(relations.without_scratch(self._solve(pattern)))
+
+    def _solve(self, pattern: Pattern) -> Relation:
         match pattern:
             case Basic():
                 return self._basic(self.outer if pattern.triples else self._unit(), pattern)
@@ -45,13 +45,13 @@ class Compiler:
             case algebra.Join(left, Basic() as right):
                 return self._basic(self.solve(left), right)
             case algebra.Join(left, right):
-                return self._join(self.solve(left), self.solve(right))
+                return join(self.solve(left), self.solve(right))
             case algebra.LeftJoin():
                 return self._optional(pattern)
             case algebra.Minus(left, right):
                 return relations.minus(self.solve(left), self.solve(right))
             case algebra.Union(branches):
-                return relations.union([self.solve(branch) for branch in branches])
+                return self._union(branches)
             case algebra.Filter(inner, conditions):
                 return self._filtered(inner, conditions)
             case algebra.Extend(inner, variable, expression):
@@ -94,13 +94,10 @@ class Compiler:
         return ExpressionScope(self.workspace, relation, self._solve_for_each)
 
     def _solve_for_each(self, pattern: Pattern, solutions: Relation, row: str) -> Relation:
+        solutions = relations.without_scratch(solutions)
         return replace(
             self, outer=solutions, sources=UNIT, keys=tuple(dict.fromkeys([*self.keys, row]))
         ).solve(pattern)
-
-    def _join(self, left: Relation, right: Relation, optional: bool = False) -> Relation:
-        joined = join(left, right, optional)
-        return self.workspace.materialise(joined) if joined.sql.count(" JOIN ") >= _MOST_JOINS else joined
 
     def _basic(self, found: Relation, basic: Basic) -> Relation:
         pending = list(basic.triples)
@@ -114,8 +111,14 @@ class Compiler:
                 matches = match_path(self.workspace, self.graph, subject, predicate, value, found)
             else:
                 matches = match_triple(self.graph, (subject, predicate, value))
-            found = self._join(found, matches)
+            found = self.workspace.bounded(join(found, matches))
         return found
+
+    def _union(self, branches: Sequence[Pattern]) -> Relation:
+        if len(branches) > 8:
+            half = len(branches) // 2
+            branches = algebra.Union(tuple(branches[:half])), algebra.Union(tuple(branches[half:]))
+        return relations.union([self.solve(branch) for branch in branches])
 
     def _values(self, values: algebra.Values) -> Relation:
         columns = {
@@ -143,11 +146,11 @@ class Compiler:
         shared = [condition for condition in pattern.conditions if not is_local(condition)]
         right = self._filter(right, [condition for condition in pattern.conditions if is_local(condition)])
         if not shared:
-            return self._join(left, right, optional=True)
+            return join(left, right, optional=True)
         left, row = self.workspace.numbered(left)
         kept = self._filter(join(left, right), shared)
         added = [name for name in right.bindings if not left.certainly_binds(name)]
-        return self._join(left, project(kept, [row, *added]), optional=True)
+        return join(left, project(kept, [row, *added]), optional=True)
 
     def _filtered(self, pattern: Pattern, conditions: Sequence[Expression]) -> Relation:
         if isinstance(pattern, algebra.Extend):
@@ -168,7 +171,8 @@ class Compiler:
             test = condition.arguments[0] if isinstance(condition, Call) and negated else condition
             if isinstance(test, Exists) and _is_plain(test.pattern):
                 matches = replace(self, outer=UNIT).solve(test.pattern)
-                scope.relation = relations.having_match(scope.settle(), matches, wanted=not negated)
+                kept = relations.having_match(scope.settle(), matches, wanted=not negated)
+                scope.relation = self.workspace.bounded(kept)
             else:
                 scope.require(condition)
         return scope.settle()
@@ -204,7 +208,7 @@ class Compiler:
 
 def _cost(triple: algebra.TriplePattern, found: Relation) -> tuple[bool, bool, int]:
     """Prefer what joins to the rows so far; leave paths until their ends are known."""
-    free = [node for node in triple if isinstance(node, str) and is_variable(node)]
+    free = triple.variables()
     anchored = len(free) < 2 or any(node in found.bindings for node in free)
     connected = not found.bindings or not free or any(node in found.bindings for node in free)
     return not connected, isinstance(triple.predicate, Path) and not anchored, len(free)

@@ -8,6 +8,7 @@ from kb.model.errors import LimitError
 from kb.model.rules import is_variable
 from kb.model.terms import Term, Triple, is_iri, is_literal, term_id
 from kb.model.values import Kind
+from kb.model.vocabulary import SCHEMA, Namespace
 from kb.query.results import MAX_VALUES, Result, decode
 from kb.query.sparql.algebra import Dataset, Query, is_hidden
 from kb.query.sparql.compiler import Compiler
@@ -23,7 +24,7 @@ def evaluate(
 ) -> Result:
     """`timeout` is in seconds; None or 0 sets no limit. `dataset` replaces the query's FROM clauses."""
     try:
-        query = parse_query(text, view.prefixes, base)
+        query = parse_query(text, view.prefixes, base, _aliases(view) if "//schema.org" in text else {})
         warnings = [warning for term in query.vocabulary if (warning := view.check_term(term))]
         with view.cursor(timeout or None) as cursor:
             workspace = Workspace(cursor, timeout, query.base)
@@ -32,6 +33,12 @@ def evaluate(
         raise LimitError("The query chains too many patterns or operators.") from None
     result.notes = list(dict.fromkeys([*warnings, *workspace.notes]))
     return result
+
+
+def _aliases(view: View) -> dict[str, str]:
+    """Readers store schema.org under its https name, while many queries use the older one."""
+    older = Namespace("http://schema.org/")
+    return {} if any(term in older for term in view.naming.arities) else {older.iri: SCHEMA.iri}
 
 
 def _answer(workspace: Workspace, query: Query) -> Result:

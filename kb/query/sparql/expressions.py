@@ -9,7 +9,7 @@ from kb.model.rules import is_variable
 from kb.model.terms import is_literal, literal, plain, split_literal
 from kb.model.values import INTEGER_RANGES, Kind
 from kb.model.vocabulary import XSD
-from kb.query.sparql import library, numbers
+from kb.query.sparql import comparisons, library, numbers
 from kb.query.sparql.algebra import Call, Exists, Expression, Pattern, leaves
 from kb.query.sparql.functions import FUNCTIONS
 from kb.query.sparql.operands import (
@@ -31,9 +31,12 @@ from kb.reasoning.sql import quote
 
 _LONGEST_SQL = 6000
 """Operators repeat their operands' SQL, so a value whose SQL is longer than this goes into a column."""
+_MOST_OPERANDS = 16
+_ASSOCIATIVE = ("&&", "||", "CONCAT", "COALESCE")
 _VOLATILE = ("RAND", "UUID", "STRUUID", "BNODE")
-# What RE2, which DuckDB uses, reads differently from XPath: it takes these classes to be ASCII.
-_BEYOND_RE2 = re.compile(r"\\[dDwWsSbBiIcC]|-\[")
+# RE2, which DuckDB uses, takes words and digits to be ASCII, and has no operators on classes.
+_UNICODE_DIGITS = {r"\d": r"\p{Nd}", r"\D": r"\P{Nd}"}
+_BEYOND_RE2 = re.compile(r"\\[wWbBiIcC]|-\[|&&|--|~~")
 _SMALL_INTEGERS = frozenset(map(XSD, INTEGER_RANGES)) - library.CASTS
 
 
@@ -59,6 +62,8 @@ class ExpressionScope(Scope):
     def require(self, expression: Expression) -> None:
         truth = effective_truth(self.evaluate(expression))
         self.conditions.append(truth)
+        if len(self.conditions) >= _MOST_OPERANDS:
+            self.relation = self.workspace.bounded(self.settle())
 
     def evaluate(self, expression: Expression) -> Operand:
         self.workspace.check_time()
@@ -71,9 +76,13 @@ class ExpressionScope(Scope):
         return constant_operand(expression)
 
     def argument(self, expression: Expression) -> Operand:
-        operand = self.evaluate(expression)
+        return self._shortened(self.evaluate(expression))
+
+    def _shortened(self, operand: Operand) -> Operand:
         if operand.constant or len(operand.truth or operand.kind + operand.term) <= _LONGEST_SQL:
             return operand
+        if operand.numeric:
+            return numbers.kept(operand, self.add)
         return (
             boolean_operand(self.add(operand.truth)) if operand.truth else self.variable(self.bind(operand))
         )
@@ -84,13 +93,22 @@ class ExpressionScope(Scope):
         return boolean_operand(self.add(f"r.{column(row)} IN ({matches.sql})"))
 
     def _call(self, name: str, operands: list[Operand]) -> Operand:
-        if name in ("=", "!=", "<", "<=", ">", ">=") and any(map(_is_time_or_duration, operands)):
+        if name == "IN":
+            return self._call("||", [*map(boolean_operand, comparisons.member(operands[0], operands[1:]))])
+        if name in _ASSOCIATIVE and len(operands) > _MOST_OPERANDS:
+            parts = [
+                operands[start : start + _MOST_OPERANDS] for start in range(0, len(operands), _MOST_OPERANDS)
+            ]
+            return self._call(name, [self._shortened(self._call(name, part)) for part in parts])
+        if name in library.COMPARISONS and any(map(_is_time_or_duration, operands)):
             return self.call(name, operands)
         if name in ("IF", "COALESCE"):
             # These may pass a constant's id on.
             for operand in operands:
                 if operand.constant:
                     self.workspace.intern(operand.constant)
+        if name in ("+", "-", "*", "/"):
+            operands = [numbers.kept(operand, self.add) for operand in operands]
         if name in FUNCTIONS:
             return FUNCTIONS[name](*operands)
         if name in _VOLATILE:
@@ -149,6 +167,7 @@ class ExpressionScope(Scope):
         pattern, flags = plain(constants[0]), "".join(map(plain, constants[1:]))
         if _BEYOND_RE2.search(pattern) or set(flags) - set("ims"):
             return None
+        pattern = re.sub(r"\\.", lambda escape: _UNICODE_DIGITS.get(escape[0], escape[0]), pattern)
         written = quote(f"(?{flags}){pattern}" if flags else pattern)
         try:
             self.workspace.run(f"SELECT regexp_matches('', {written})")

@@ -65,7 +65,9 @@ def _search(function: str, text: Operand, part: Operand) -> Operand:
 
 
 def _recase(function: str, operand: Operand) -> Operand:
-    return string_operand(operand.has(*STRINGS), f"{function}({operand.text})", language_suffix(operand))
+    # DuckDB maps one character to one, and so has no SS for the sharp s.
+    text = f"replace({operand.text}, 'ß', 'ss')" if function == "upper" else operand.text
+    return string_operand(operand.has(*STRINGS), f"{function}({text})", language_suffix(operand))
 
 
 def _concatenate(*operands: Operand) -> Operand:
@@ -91,7 +93,6 @@ FUNCTIONS: dict[str, Callable[..., Operand]] = {
     "!=": lambda left, right: boolean_operand(f"NOT {comparisons.equal(left, right)}"),
     **{sign: partial(_order, sign) for sign in ("<", "<=", ">", ">=")},
     **{sign: partial(_sign, sign) for sign in "+-*/"},
-    "IN": lambda operand, *choices: boolean_operand(comparisons.member(operand, choices)),
     "SAMETERM": lambda left, right: boolean_operand(comparisons.same_term(left, right)),
     "BOUND": lambda operand: boolean_operand(operand.defined),
     "IF": _if,

@@ -17,6 +17,7 @@ _MOMENTS = ("dateTime", "date", "time", "gYear", "gYearMonth", "gMonth", "gMonth
 CASTS = frozenset(
     map(XSD, ("string", "boolean", "integer", "decimal", "float", "double", *_MOMENTS, *_DURATIONS))
 )
+COMPARISONS = ("=", "!=", "<", "<=", ">", ">=")
 ORDERED_TYPES = frozenset(XSD.iri + name for name in ("time", *_DURATIONS))
 """The datatypes whose values only the library can compare."""
 
@@ -48,8 +49,13 @@ def _evaluate(
     name: str, rows: list[tuple[int, Sequence[Term]]], base: str | None
 ) -> Iterator[tuple[int, Term | None]]:
     variables = [f"?a{place}" for place in range(len(rows[0][1]))]
-    is_sign = name[0] in "<>=!" and not name.startswith("<http")
-    call = f" {name} ".join(variables) if is_sign else f"{name}({', '.join(variables)})"
+    # What is the same in every row is written into the call, so that a pattern is compiled only once.
+    arguments = [
+        term if all(row[place] == term for _, row in rows) else variables[place]
+        for place, term in enumerate(rows[0][1])
+    ]
+    is_sign = name in COMPARISONS
+    call = f" {name} ".join(arguments) if is_sign else f"{name}({', '.join(arguments)})"
     values = "".join([f"({index} {' '.join(row)})" for index, row in rows])
     query = f"SELECT ?index ({call} AS ?result) {{ VALUES (?index {' '.join(variables)}) {{{values}}} }}"
     try:

@@ -4,6 +4,7 @@ A number's rank says which of integer, decimal, float and double it is. The firs
 as 128-bit counts of units of 10^-18; overflow is an error, as XPath allows.
 """
 
+from collections.abc import Callable
 from decimal import Decimal
 
 from kb.model.terms import plain
@@ -59,13 +60,12 @@ def number_operand(condition: str, rank: str, exact: str, approximate: str) -> O
     """A number where `condition` holds: `exact` or `approximate`, whichever its rank calls for."""
     digits = f"try((({exact})::DECIMAL(38, 0) * 0.000000000000000001)::VARCHAR)"
     single = f"coalesce(try(({approximate})::FLOAT)::VARCHAR, ({approximate} * 'inf'::DOUBLE)::VARCHAR)"
-    spelled = case([(f"{rank} = {FLOAT}", single)], f"({approximate})::VARCHAR")
+    is_single = str(int(rank) == FLOAT).lower() if rank.isdigit() else f"{rank} = {FLOAT}"
+    spelled = case([(is_single, single)], f"({approximate})::VARCHAR")
     spelled = f"regexp_replace({spelled}, '[.]0$', '')"
     special = f"replace(replace(replace({spelled}, 'inf', 'INF'), '-nan', 'nan'), 'nan', 'NaN')"
     text = case([(is_exact(rank), f"rtrim(rtrim({digits}, '0'), '.')")], special)
-    number = case(
-        [(is_exact(rank), f"{digits}::DOUBLE"), (f"{rank} = {FLOAT}", f"{single}::DOUBLE")], approximate
-    )
+    number = case([(is_exact(rank), f"{digits}::DOUBLE"), (is_single, f"{single}::DOUBLE")], approximate)
     suffix = f"[{', '.join(datatype_suffix(name) for name in _TYPES)}][{rank} + 1]"
     fits = case([(is_exact(rank), f"abs({exact}) < {10**38}")], "true")
     return Operand(
@@ -93,6 +93,19 @@ def integer_operand(condition: str, value: str) -> Operand:
     )
 
 
+def kept(operand: Operand, add: Callable[[str], str]) -> Operand:
+    """The result of arithmetic as a column that `add` makes, so that its SQL is not written or run again."""
+    if operand.numeric is None or operand.numeric[1].startswith("(r."):
+        return operand
+    rank, exact = operand.numeric
+    approximate = case([(is_exact(rank), "NULL")], operand.number)
+    parts = add(
+        f"{{'kind': {operand.kind}, 'rank': {rank}, 'exact': {exact}, 'double': {approximate}::DOUBLE}}"
+    )
+    rank = rank if rank.isdigit() else f"{parts}.rank"
+    return number_operand(f"{parts}.kind IS NOT NULL", rank, f"{parts}.exact", f"{parts}.double")
+
+
 def arithmetic(sign: str, left: Operand, right: Operand) -> Operand:
     numeric = both(left.has(Kind.NUMBER), right.has(Kind.NUMBER))
     if numeric == "false":
@@ -103,7 +116,7 @@ def arithmetic(sign: str, left: Operand, right: Operand) -> Operand:
     if sign in "+-":
         exact = f"try({a} {sign} {b})"
     else:
-        # The lambda names the operands, so that nested arithmetic does not repeat their SQL.
+        # The lambda names the operands, so that the formula does not repeat their SQL.
         formula = _PRODUCT if sign == "*" else _QUOTIENT
         exact = f"try(list_transform([{{'a': {a}, 'b': {b}}}], lambda v: {formula})[1])"
     return number_operand(numeric, rank, exact, f"({left.number} {sign} {right.number})")

@@ -10,8 +10,9 @@ from kb.query.sparql import algebra
 from kb.query.sparql.algebra import Basic, Expression, Path, Pattern, TriplePattern
 from kb.query.sparql.parse_expressions import ExpressionParser
 from kb.query.sparql.parse_triples import NODE_STARTS, TripleParser
+from kb.query.sparql.tokens import Token
 
-MAX_TRIPLES = 1000
+MAX_PARTS = 1000
 
 
 def joined(left: Pattern, right: Pattern) -> Pattern:
@@ -21,10 +22,12 @@ def joined(left: Pattern, right: Pattern) -> Pattern:
 
 
 class PatternParser(TripleParser, ExpressionParser):
-    def __init__(self, text: str, prefixes: Mapping[str, str], base: str | None) -> None:
-        super().__init__(text, prefixes, base)
+    def __init__(
+        self, text: str, prefixes: Mapping[str, str], base: str | None, aliases: Mapping[str, str]
+    ) -> None:
+        super().__init__(text, prefixes, base, aliases)
         self.vocabulary: dict[Term, None] = {}
-        self._triple_count = 0
+        self._parts = 0
 
     @abstractmethod
     def subquery(self) -> Pattern:
@@ -34,13 +37,22 @@ class PatternParser(TripleParser, ExpressionParser):
         pattern, conditions = self._group_parts()
         return algebra.Filter(pattern, conditions) if conditions else pattern
 
+    def count_parts(self, count: int = 1) -> None:
+        self._parts += count
+        if self._parts > MAX_PARTS:
+            raise LimitError(f"The query has more than {MAX_PARTS:,} triples, groups and assignments.")
+
     def basic(self) -> Basic:
         triples = self.triples()
-        self._triple_count += len(triples)
-        if self._triple_count > MAX_TRIPLES:
-            raise LimitError(f"The query has more than {MAX_TRIPLES:,} triple patterns.")
+        self.count_parts(len(triples))
         self.vocabulary |= dict.fromkeys(term for triple in triples for term in _vocabulary(triple))
         return Basic(tuple(triples))
+
+    def extend(self, pattern: Pattern, variable: str, expression: Expression, token: Token) -> Pattern:
+        self.count_parts()
+        if variable in algebra.in_scope(pattern):
+            raise self.error(f"AS needs a new variable, and {variable} is in use", token)
+        return algebra.Extend(pattern, variable, expression)
 
     def values(self) -> algebra.Values:
         start = self.next
@@ -73,6 +85,7 @@ class PatternParser(TripleParser, ExpressionParser):
     def _group_parts(self) -> tuple[Pattern, tuple[Expression, ...]]:
         """A group without its own filters, and those filters, which hold for the whole of it."""
         self.expect("{")
+        self.count_parts()
         outer, self.aggregates = self.aggregates, None
         pattern: Pattern = Basic()
         conditions: list[Expression] = []
@@ -103,10 +116,8 @@ class PatternParser(TripleParser, ExpressionParser):
             expression = self.expression()
             self.expect("AS")
             token, variable = self.next, self.variable()
-            if variable in algebra.in_scope(left):
-                raise self.error(f"BIND needs a new variable, and {variable} is in use", token)
             self.expect(")")
-            return algebra.Extend(left, variable, expression)
+            return self.extend(left, variable, expression, token)
         if self.accept("VALUES"):
             return joined(left, self.values())
         if self.accept("GRAPH"):

@@ -19,10 +19,13 @@ _ESCAPED = {"t": "\t", "b": "\b", "n": "\n", "r": "\r", "f": "\f", '"': '"', "'"
 
 
 class TermParser(TokenReader):
-    def __init__(self, text: str, prefixes: Mapping[str, str], base: str | None) -> None:
+    def __init__(
+        self, text: str, prefixes: Mapping[str, str], base: str | None, aliases: Mapping[str, str]
+    ) -> None:
         super().__init__(text)
         self.prefixes = dict(prefixes)
         self.base = base
+        self.aliases = dict(aliases)
         self._numbers = itertools.count()
 
     def prologue(self) -> None:
@@ -46,15 +49,19 @@ class TermParser(TokenReader):
         return self.variable() if self.next.kind == "variable" else self.iri("a variable or an IRI")
 
     def iri(self, wanted: str = "an IRI") -> Term:
-        if self.next.kind == "iri":
-            return iri(self._reference())
-        token = self.expect("name", wanted)
+        value = self._reference() if self.next.kind == "iri" else self._prefixed(self.expect("name", wanted))
+        for alias, namespace in self.aliases.items():
+            if value.startswith(alias):
+                return iri(namespace + value.removeprefix(alias))
+        return iri(value)
+
+    def _prefixed(self, token: Token) -> str:
         prefix, _, local = token.text.partition(":")
         if prefix not in self.prefixes:
             close = difflib.get_close_matches(prefix.lower(), self.prefixes, n=1)
             hint = f" (did you mean '{close[0]}:'?)" if close else ""
             raise self.error(f"the prefix '{prefix}:' is not declared{hint}", token)
-        return iri(self.prefixes[prefix] + local.replace("\\", ""))
+        return self.prefixes[prefix] + local.replace("\\", "")
 
     def constant(self, wanted: str) -> Term:
         """An IRI or a literal. A literal keeps the spelling that the query gives it."""

@@ -23,9 +23,14 @@ class _Projection(NamedTuple):
     expression: Expression | None = None
 
 
-def parse_query(text: str, prefixes: Mapping[str, str] | None = None, base: str | None = None) -> Query:
-    """`prefixes` are those that the query may use without declaring them."""
-    return _QueryParser(text, prefixes or {}, base).query()
+def parse_query(
+    text: str,
+    prefixes: Mapping[str, str] | None = None,
+    base: str | None = None,
+    aliases: Mapping[str, str] | None = None,
+) -> Query:
+    """`prefixes` need no declaration. `aliases` are namespaces to read as others, except in a template."""
+    return _QueryParser(text, prefixes or {}, base, aliases or {}).query()
 
 
 class _QueryParser(PatternParser):
@@ -80,7 +85,9 @@ class _QueryParser(PatternParser):
         pattern: Pattern
         self.paths_allowed = False
         if self.accept("{"):
+            aliases, self.aliases = self.aliases, {}
             template = self.triples()
+            self.aliases = aliases
             self.expect("}", "a triple or '}'")
             self.paths_allowed = True
             self._from()
@@ -157,13 +164,8 @@ class _QueryParser(PatternParser):
             pattern = joined(pattern, values)
         for token, variable, expression in projections:
             if expression is not None:
-                pattern = self._extend(pattern, variable, expression, token)
+                pattern = self.extend(pattern, variable, expression, token)
         return Select(pattern, order, tuple(algebra.in_scope(pattern)), False, offset, limit)
-
-    def _extend(self, pattern: Pattern, variable: str, expression: Expression, token: Token) -> Pattern:
-        if variable in algebra.in_scope(pattern):
-            raise self.error(f"AS needs a new variable, and {variable} is in use", token)
-        return algebra.Extend(pattern, variable, expression)
 
     def _check_grouped(self, projections: list[_Projection], allowed: set[str]) -> None:
         for token, variable, expression in projections:
@@ -190,7 +192,7 @@ class _QueryParser(PatternParser):
                 keys.append(expression)
             else:
                 keys.append(variable or self.new_variable())
-                pattern = self._extend(pattern, keys[-1], expression, token)
+                pattern = self.extend(pattern, keys[-1], expression, token)
         return pattern, tuple(dict.fromkeys(keys))
 
     def _order_by(self) -> tuple[Ordering, ...]:

@@ -7,7 +7,7 @@ import re
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field, replace
 from enum import Flag, auto
-from functools import reduce
+from functools import lru_cache, reduce
 from typing import NamedTuple
 
 from kb.query.sparql.algebra import is_hidden
@@ -56,6 +56,7 @@ class Relation:
 UNIT = Relation("SELECT true AS unit")
 
 
+@lru_cache(maxsize=4096)
 def column(variable: str) -> str:
     """A variable as an SQL name. Those ignore case and variables do not, so capitals are marked."""
     return '"' + re.sub("[A-Z]", r"^\g<0>", variable) + '"'
@@ -81,6 +82,12 @@ def project(relation: Relation, variables: Iterable[str], distinct: bool = False
     bindings = {name: relation.bindings.get(name, UNBOUND) for name in variables}
     select = "SELECT DISTINCT" if distinct else "SELECT"
     return Relation(f"{select} {listed(projection(relation, bindings))} FROM ({relation.sql}) r", bindings)
+
+
+def without_scratch(relation: Relation) -> Relation:
+    """Forget the columns that held parts of an expression, which are no ids and must not meet any."""
+    bindings = {name: item for name, item in relation.bindings.items() if item.origin or not is_hidden(name)}
+    return replace(relation, bindings=bindings)
 
 
 def union(branches: Sequence[Relation]) -> Relation:

@@ -74,6 +74,12 @@ class Workspace:
             return relation
         return replace(relation, sql=f"FROM {self.table(relation.sql)}")
 
+    def bounded(self, relation: Relation) -> Relation:
+        """The relation, run now if its SQL has grown large: planning is steep and cannot be interrupted."""
+        sql = relation.sql
+        is_large = sql.count(" JOIN ") >= 12 or sql.count("SELECT ") >= 48 or len(sql) > 30_000
+        return self.materialise(relation) if is_large else relation
+
     def numbered(self, relation: Relation) -> tuple[Relation, str]:
         """The relation as a table, and a variable that tells its rows apart."""
         row = relation.row or self.new_variable()

@@ -10,7 +10,8 @@ SOURCES = {
         :ann a :Professor ; :name "Ann" ; :age 041 ; :knows :bob ; :home [ :city "Oslo" ; :point [ :lat 59.9 ] ] .
         :bob a :Person ; :name "Bob"@en ; :age 9 ; :knows :cy .
     """,
-    EXAMPLE + "club": ':ann :knows :bob . :cy :name "Çy" ; :age 30.5 ; :knows :ann .',
+    EXAMPLE + "club": ':ann :knows :bob, :bob . :cy :name "Çy" ; :age 30.5 ; :knows :ann ;'
+    ' <https://schema.org/award> "Gold" .',
 }
 
 

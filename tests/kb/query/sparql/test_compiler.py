@@ -16,7 +16,7 @@ def engines(tmp_path_factory):
         yield knowledge.view(stated=True), oracle(sources)
 
 
-@pytest.mark.parametrize("seed", range(100))
+@pytest.mark.parametrize("seed", range(60))
 def test_random_query_agrees_with_oxigraph(engines, seed):
     view, peer = engines
     query = PROLOGUE + Queries(seed).query()

@@ -37,6 +37,11 @@ def test_known_prefixes_need_no_declaration(people):
     assert result.columns == [[term(":Professor")]]
 
 
+def test_schema_org_may_go_by_its_http_name(answer):
+    query = "PREFIX s: <http://schema.org/> CONSTRUCT { ?x s:name 1 } { ?x s:award [] }"
+    assert answer(query).triples == [(term(":cy"), "<http://schema.org/name>", term("1"))]
+
+
 def test_a_table_may_have_no_variables(answer):
     assert list(answer("SELECT * { [] :age [] }").rows()) == [(), (), ()]
 
@@ -105,8 +110,10 @@ def test_library_functions_work_in_batches(answer, monkeypatch):
         "?x :age ?a " + " ".join(f"OPTIONAL {{ ?x :name ?n{n} }}" for n in range(60)),
         " UNION ".join(["{ ?x :age ?a }"] + [f"{{ :p{n} :age ?a }}" for n in range(100)]),
         "?x :age ?a FILTER(" + " || ".join(f"?x = :{n}" for n in [*range(500), "ann", "bob", "cy"]) + ")",
+        f"?x :age ?a FILTER(?a IN (30.5, {', '.join(map(str, range(2000)))}))",
+        "?x :age ?a " + "MINUS { ?x :knows :nobody } " * 40,
     ],
-    ids=["triples", "optionals", "unions", "alternatives"],
+    ids=["triples", "optionals", "unions", "alternatives", "list", "minus"],
 )
 def test_long_queries_are_answered(answer, pattern):
     assert answer(f"SELECT * {{ {pattern} }}").count == 3

@@ -20,7 +20,7 @@ def test_every_triple_is_found_again_as_it_was_given(people, monkeypatch):
     monkeypatch.setattr(graph_module, "_PAGE", 5)
     graph = as_graph(people.view(stated=True))
     triples = list(graph)
-    assert len(set(triples)) == len(graph) == 16
+    assert len(set(triples)) == len(graph) == 17
     assert all(triple in graph for triple in triples)
     assert str(graph.value(EX.ann, EX.age)) == "041"
 

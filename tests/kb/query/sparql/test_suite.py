@@ -2,50 +2,75 @@
 
 import csv
 import re
+from functools import lru_cache
 from pathlib import Path
 
 import pytest
 
 from kb.knowledge import KnowledgeBase
+from kb.ontology.perspective import Choice
 from kb.query.formats import write_result
 from kb.query.sparql.evaluation import evaluate
 from tests.support.sparql import canonical, put, read_answer, read_csv, read_triples, respelled
 
 SUITE = Path(__file__).resolve().parents[5] / "shared" / "corpora" / "reasoning" / "sparql"
 
-KNOWN_FAILURES = {}
+KNOWN_FAILURES = {
+    "sparql11/entailment/paper-sparqldl-Q1-rdfs": "RDFS alone is expected; OWL 2 RL adds owl:Nothing",
+    "sparql11/entailment/simple1": "a class expression inside the query needs OWL's Direct Semantics",
+}
+
+
+def manifest():
+    with (SUITE / "manifest.tsv").open(encoding="utf-8") as lines:
+        return sorted(csv.DictReader(lines, delimiter="\t"), key=lambda row: row["data"])
 
 
 def cases():
     if not SUITE.is_dir():
         return [pytest.param(None, marks=pytest.mark.skip(reason="needs ../shared/corpora"))]
-    with (SUITE / "manifest.tsv").open(encoding="utf-8") as manifest:
-        rows = sorted(csv.DictReader(manifest, delimiter="\t"), key=lambda row: row["data"])
     marks = {name: pytest.mark.xfail(reason=reason, strict=True) for name, reason in KNOWN_FAILURES.items()}
-    return [pytest.param(row, id=row["id"], marks=marks.get(row["id"], ())) for row in rows]
+    return [pytest.param(row, id=row["id"], marks=marks.get(row["id"], ())) for row in manifest()]
+
+
+def triples(data):
+    return [] if data == "-" else read_triples(SUITE / data)
 
 
 @pytest.fixture(scope="module")
-def holding(tmp_path_factory):
+def stated_view(tmp_path_factory):
+    """One store holds each data file as a site of its own, and a perspective admits one site."""
+    files = sorted({row["data"] for row in manifest() if row["regime"] == "simple"})
+    sites = {data: f"data{number}.example" for number, data in enumerate(files)}
+
+    @lru_cache(maxsize=1)
+    def view(data):
+        knowledge.add_perspective("one-site", Choice(only_sites=(sites[data],)))
+        return knowledge.view("one-site", stated=True)
+
+    with KnowledgeBase(tmp_path_factory.mktemp("simple")) as knowledge:
+        put(knowledge, {f"http://{site}/": triples(data) for data, site in sites.items()})
+        yield view
+
+
+@pytest.fixture(scope="module")
+def inferred_view(tmp_path_factory):
     """One store, whose only document is replaced when a test needs other data."""
-    held = None
 
-    def hold(data):
-        nonlocal held
-        if data != held:
-            put(knowledge, {"http://example.org/data": [] if data == "-" else read_triples(SUITE / data)})
-            held = data
-        return knowledge
+    @lru_cache(maxsize=1)
+    def view(data):
+        put(knowledge, {"http://example.org/data": triples(data)})
+        return knowledge.view()
 
-    with KnowledgeBase(tmp_path_factory.mktemp("suite")) as knowledge:
-        yield hold
+    with KnowledgeBase(tmp_path_factory.mktemp("entailment")) as knowledge:
+        yield view
 
 
 @pytest.mark.parametrize("case", cases())
-def test_w3c(case, holding):
+def test_w3c(case, stated_view, inferred_view):
     query = SUITE / case["query"]
     text = query.read_text(encoding="utf-8")
-    view = holding(case["data"]).view(stated=case["regime"] == "simple")
+    view = (stated_view if case["regime"] == "simple" else inferred_view)(case["data"])
     result = evaluate(view, text, timeout=60, base=query.as_uri())
     if case["result"].endswith(".csv"):
         result = read_csv(write_result(result, "csv"))
