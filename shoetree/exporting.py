@@ -29,7 +29,7 @@ def export(view: View, format: str, warn: Callable[[str], None] | None) -> Itera
     if format != "shoe":
         yield write([(None, lines)], format)
         return
-    markup, left_out = as_markup(_as_atoms(split_ntriples(lines)))
+    markup, left_out = as_markup(_as_atoms(split_ntriples(lines)), view.catalogue.ontologies)
     if left_out and warn:
         warn(f"Left out {left_out:,} facts that SHOE cannot say, such as those in RDF vocabularies.")
     yield write_shoe_document(markup, "html").encode()

@@ -69,7 +69,8 @@ class Store:
         from workers.settings import IngestSettings
 
         plan = Plan(tuple(_several(urls)), **options)
-        return crawl(self.knowledge.record, plan, self.settings(CrawlSettings), self.settings(IngestSettings))
+        settings, ingest = self.settings(CrawlSettings), self.settings(IngestSettings)
+        return crawl(self.knowledge.record, plan, settings=settings, ingest=ingest)
 
     def forget(self, target: Location) -> int:
         """Remove the document at a URL or path, or all those of a site. Returns how many there were."""

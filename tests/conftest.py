@@ -6,6 +6,8 @@ from pathlib import Path
 import pytest
 from hypothesis import HealthCheck, settings
 
+import shoetree
+
 os.environ["SHOETREE_OFFLINE"] = "1"
 for name in [name for name in os.environ if name.startswith("SHOETREE_")]:
     if name != "SHOETREE_OFFLINE" and not name.startswith("SHOETREE_TEST_"):
@@ -41,6 +43,13 @@ def corpora():
     if not CORPORA.is_dir():
         pytest.skip("needs ../shared/corpora")
     return CORPORA
+
+
+@pytest.fixture
+def store(tmp_path):
+    """An empty store, which is also the one that `cli` uses."""
+    with shoetree.open(tmp_path / "shoetree-data") as opened:
+        yield opened
 
 
 @pytest.fixture

@@ -45,7 +45,8 @@ class AxiomCompiler(ExpressionCompiler):
             TYPE: self._characteristic,
         }
         for subject, predicate, value in graph.triples:
-            self.begin_axiom()
+            self.skipped = []
+            self.reuse_variables()
             if predicate in between:
                 self.attempt(partial(between[predicate], subject, value))
             elif predicate in CONSTRUCTORS and self._is_named(subject):
@@ -55,11 +56,12 @@ class AxiomCompiler(ExpressionCompiler):
 
     def _both_ways(self, axiom: Callable[[Term, Term], None], first: Term, second: Term) -> None:
         self.attempt(partial(axiom, first, second))
+        self.reuse_variables()
         self.attempt(partial(axiom, second, first))
 
     def _subclass(self, child: Term, parent: Term) -> None:
         for condition in self.conditions(child, X):
-            if condition.atoms or not self.is_datatype(child):
+            if not self.is_datatype(child):
                 self.conclude(parent, X, condition)
 
     def _definition(self, named: Term, constructor: Term, value: Term) -> None:
@@ -70,6 +72,7 @@ class AxiomCompiler(ExpressionCompiler):
             name: values for name, values in whole.items() if name not in CONSTRUCTORS
         } | {constructor: [value]}
         self.attempt(lambda: self.described_conclusions(named, X, holds(Atom(named, (X,)))))
+        self.reuse_variables()
         self.attempt(lambda: [self.conclude(named, X, item) for item in self.described_conditions(named, X)])
         self.graph.about[named] = whole
 
@@ -161,4 +164,4 @@ class AxiomCompiler(ExpressionCompiler):
                     )
                 )
             case "ReflexiveProperty":
-                raise UnsupportedError("ReflexiveProperty")
+                self.add_rule([link(X, X)], holds(), "reflexive property")

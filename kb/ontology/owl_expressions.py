@@ -65,8 +65,8 @@ class ExpressionCompiler:
         self._variables: Iterator[int] = itertools.count()
         self._depth = 0
 
-    def begin_axiom(self) -> None:
-        self._variables, self.skipped = itertools.count(), []
+    def reuse_variables(self) -> None:
+        self._variables = itertools.count()
 
     def fresh(self) -> str:
         number = next(self._variables)

@@ -1,11 +1,13 @@
 """Which of several definitions of one SHOE ontology counts. The order of their arrival plays no part."""
 
+import re
 from collections import defaultdict
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from kb.model.problems import Problem
+from kb.model.shoe import ShoeOntology, UseOntology, ontology_iri
 from kb.model.sites import site_of
 from kb.ontology.rdf_ontologies import Source
 
@@ -24,7 +26,20 @@ class Ownership:
     owners: dict[str, Source] = field(default_factory=dict)
     outsiders: set[str] = field(default_factory=set)
     """Versions published away from their ontology's home, which a bare id never means."""
+    contenders: dict[tuple[str, str], Source] = field(default_factory=dict)
+    """Rivals that pages name by URL, by their ontology's IRI and their site. Each gets an id of its own."""
     problems: list[Problem] = field(default_factory=list)
+
+    def redirect(self, uses: Iterable[UseOntology], page: str) -> None:
+        """Make the tags that lead to a contender's site name the contender."""
+        for use in uses if self.contenders else ():
+            site = site_of(use.url or page)
+            if (ontology_iri(use.id, use.version), site) in self.contenders:
+                use.id = contender_id(use.id, site)
+
+
+def contender_id(identifier: str, site: str) -> str:
+    return f"{identifier}~{re.sub('[^a-z0-9.-]+', '-', site)}"
 
 
 def shoe_name(iri: str) -> str:
@@ -36,49 +51,71 @@ def version_order(iri: str) -> tuple[tuple[int, str], ...]:
     return tuple((len(part), part) for part in parts)
 
 
-def settle_shoe(definers: Iterable[tuple[str, Source]], mentions: Iterable[Mention]) -> Ownership:
-    """The operator's file wins; then the place that most sites, and then most pages, name."""
+def settle_shoe(
+    definitions: Mapping[tuple[str, Source], ShoeOntology], mentions: Iterable[Mention]
+) -> Ownership:
+    """The operator's file wins the name; then the place that most sites, and then most pages, name.
+
+    A SHOE id says nothing of who may use it, so two sites can each have pages that name their own
+    definition. The pages that name the loser keep it, under another id: nobody's facts change their meaning.
+    """
     mentioned: dict[str, list[Mention]] = defaultdict(list)
     for mention in mentions:
         mentioned[mention.iri].append(mention)
-
-    def support(iri: str, source: Source) -> tuple[bool, int, int, int]:
-        addresses = {source.url, *(alias.removeprefix("see:") for alias in source.aliases)}
-        named = [item for item in mentioned[iri] if item.url in addresses]
-        near = [
-            item for item in mentioned[iri] if site_of(item.url or f"//{item.site}") == site_of(source.url)
-        ]
-        sites = {item.site for item in (*named, *near)}
-        pages_naming, pages_near = (sum(item.documents for item in items) for items in (named, near))
-        return source.trusted, len(sites), pages_naming, pages_near
-
-    candidates: dict[str, list[Source]] = defaultdict(list)
-    for iri, source in sorted(definers):
-        candidates[iri].append(source)
+    candidates: dict[str, dict[Source, _Support]] = defaultdict(dict)
+    for iri, source in sorted(definitions):
+        candidates[iri][source] = _support(source, mentioned[iri])
     result = Ownership()
     for iri, sources in candidates.items():
-        best = max(sources, key=lambda source: support(iri, source))
+        best, *rivals = sorted(sources, key=sources.__getitem__, reverse=True)
         elsewhere = sorted(item.url for item in mentioned[iri] if item.url)
-        if any(support(iri, best)) or not elsewhere:
-            result.owners[iri] = best
-        home = result.owners[iri].url if iri in result.owners else elsewhere[0]
-        result.problems += [
-            Problem(
-                "rival-ontology",
-                "warning",
-                source.url,
-                None,
-                f"This document defines {shoe_name(iri)}, which belongs to {home}. It replaces nothing. "
-                "Load the file without --base to vouch for it.",
-            )
-            for source in sources
-            if source.url != home
-        ]
+        if any(sources[best]) or not elsewhere:
+            result.owners[iri], home = best, best.url
+        else:
+            rivals, home = [best, *rivals], elsewhere[0]
+        for rival in rivals:
+            site, written = site_of(rival.url), definitions[iri, rival]
+            message = f"This document defines {shoe_name(iri)}, which belongs to {home}. It replaces nothing."
+            contends = sources[rival].sites and not best.trusted and site != site_of(home)
+            if contends and written != definitions[iri, best] and (iri, site) not in result.contenders:
+                result.contenders[iri, site] = rival
+                message += (
+                    f" Pages that name it see it as {contender_id(written.id, site)}@{written.version}."
+                )
+            message += " Load the file without --base to vouch for it."
+            result.problems.append(Problem("rival-ontology", "warning", rival.url, None, message))
+    _find_outsiders(result, {iri: candidates[iri][owner] for iri, owner in result.owners.items()}, mentioned)
+    return result
+
+
+class _Support(NamedTuple):
+    trusted: bool
+    sites: int
+    pages_naming_it: int
+    pages_naming_its_site: int
+
+
+def _support(source: Source, mentions: list[Mention]) -> _Support:
+    addresses = {source.url, *(alias.removeprefix("see:") for alias in source.aliases)}
+    named = [item for item in mentions if item.url in addresses]
+    near = [
+        item for item in mentions if (site_of(item.url) if item.url else item.site) == site_of(source.url)
+    ]
+    sites = {item.site for item in (*named, *near)}
+    return _Support(
+        source.trusted, len(sites), *(sum(item.documents for item in items) for items in (named, near))
+    )
+
+
+def _find_outsiders(
+    result: Ownership, support: Mapping[str, _Support], mentioned: Mapping[str, list[Mention]]
+) -> None:
+    """Only an ontology's owner may revise it (dissertation 3.4.3). Its home is its best-supported version's."""
     families: dict[str, list[str]] = defaultdict(list)
     for iri in sorted(result.owners, key=version_order):
         families[iri.rpartition(":")[0]].append(iri)
     for versions in families.values():
-        first = max(versions, key=lambda iri: support(iri, result.owners[iri])[:2])
+        first = max(versions, key=lambda iri: support[iri][:2])
         homes = {site_of(result.owners[first].url)}
         if result.owners[first].trusted and (named := [item for item in mentioned[first] if item.url]):
             homes.add(site_of(max(named, key=lambda item: (item.documents, item.url)).url))
@@ -91,4 +128,3 @@ def settle_shoe(definers: Iterable[tuple[str, Source]], mentions: Iterable[Menti
                     "revision. It is a perspective only under its full name."
                 )
                 result.problems.append(Problem("rival-ontology", "warning", owner.url, None, message))
-    return result

@@ -3,10 +3,10 @@
 from typing import Any
 
 from kb.knowledge import KnowledgeBase
-from kb.ontology.catalogue import WEB
+from kb.ontology.catalogue import WEB, Catalogue
 
 
-def list_perspectives(knowledge: KnowledgeBase) -> list[dict[str, Any]]:
+def list_perspectives(knowledge: KnowledgeBase, catalogue: Catalogue | None = None) -> list[dict[str, Any]]:
     """Each has a `name`, a `description`, and a `kind`: web, named, ontology, or unknown ontology."""
     found: list[dict[str, Any]] = [{"name": WEB, "kind": WEB, "description": "Every fact in the store."}]
     for name, choice in knowledge.named_perspectives().items():
@@ -18,7 +18,7 @@ def list_perspectives(knowledge: KnowledgeBase) -> list[dict[str, Any]]:
         words = (f"{label.replace('_', ' ')}: {', '.join(items)}" for label, items in parts.items() if items)
         found.append({"name": name, "kind": "named", "description": "; ".join(words), **parts})
     for item in sorted(
-        knowledge.catalogue().ontologies.values(), key=lambda item: (not item.known, item.name)
+        (catalogue or knowledge.catalogue()).ontologies.values(), key=lambda item: (not item.known, item.name)
     ):
         # Data files often call themselves ontologies, only to import one.
         if item.definitions or item.rules or not item.known or len(item.extends) > 1:

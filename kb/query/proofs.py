@@ -145,7 +145,9 @@ class Prover:
 
     def describe(self, rule: Rule | Uniqueness) -> tuple[str, str]:
         """A rule in plain words, and the name of its ontology."""
-        return rule_in_words(rule), self.view.catalogue.ontology(rule.ontology).name
+        return rule_in_words(rule, self.view.catalogue.definitions), self.view.catalogue.ontology(
+            rule.ontology
+        ).name
 
     def as_atom(self, fact: Triple) -> Atom:
         """The triple as an atom; if it gives the class of an n-ary fact's node, that whole fact."""

@@ -119,7 +119,7 @@ class Engine:
 
     def _admit(self, candidates: str) -> set[int]:
         """Make `delta` the new facts, closed under copying and transitivity, add it, and return its keys."""
-        if self.size:
+        if self.present:
             keep(self.cursor, "candidates", f"SELECT DISTINCT s, p, o FROM ({candidates})")
             count = keep(self.cursor, "delta", "FROM candidates ANTI JOIN known USING (s, p, o)")
         else:
@@ -131,7 +131,7 @@ class Engine:
         keys |= self._extend(self.copies(keys, "delta"), None)
         for key in keys & self.program.transitive.keys():
             if self._extend([self._paths(key)], self.program.transitive[key]):
-                self._extend(self.copies([key], "more"), self.program.transitive[key])
+                keys |= self._extend(self.copies([key], "more"), self.program.transitive[key])
         self.cursor.execute(f"INSERT INTO {self.into} FROM delta")
         return keys
 

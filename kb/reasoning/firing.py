@@ -5,9 +5,9 @@ from collections.abc import Callable, Iterable, Sequence
 from typing import NamedTuple
 
 from kb.model.rules import is_variable
-from kb.model.terms import Term, Triple, is_literal, term_id
+from kb.model.terms import Term, Triple, term_id
 from kb.model.vocabulary import TYPE
-from kb.reasoning.joins import Join
+from kb.reasoning.joins import ANY_CLASS, Join
 from kb.reasoning.program import Clause
 from kb.reasoning.sql import TYPE_ID, number_table
 
@@ -54,7 +54,7 @@ def selects_for(firings: Iterable[Firing], identify: Callable[[Term], int]) -> l
     shapes: dict[tuple[str, tuple[Triple, ...]], list[tuple[Firing, list[int]]]] = defaultdict(list)
     for firing in firings:
         patterns = firing.patterns
-        if firing.clause.tests or not patterns or any(is_literal(value) for _, _, value in patterns):
+        if firing.clause.tests or not patterns or any(o.startswith(('"', ANY_CLASS)) for _, _, o in patterns):
             alone.append(firing)
         else:
             shape, constants = _shape_of((*patterns, firing.clause.head), identify)

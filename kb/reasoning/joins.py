@@ -8,9 +8,13 @@ from kb.model.rules import Builtin, Comparison, is_variable
 from kb.model.terms import Term, Triple, is_literal, local_name, term_id
 from kb.model.values import INTEGER_RANGES, MOMENT_TYPES, STRING_TYPES, Kind, value_of
 from kb.model.vocabulary import TYPE
+from kb.ontology.rdf_terms import AXIOM_CLASSES
 from kb.reasoning import operands
 from kb.reasoning.operands import Operand
-from kb.reasoning.sql import quote
+from kb.reasoning.sql import among, quote
+
+ANY_CLASS = "? class"
+"""The start of a variable that stands for any class of individuals."""
 
 
 class Join:
@@ -34,6 +38,8 @@ class Join:
                 self.conditions.append(f"{place} = {self.ids[argument]}")
             elif is_variable(argument):
                 self.ids[argument] = place
+                if argument.startswith(ANY_CLASS):
+                    self.conditions.append(f"NOT ({among(place, sorted(map(term_id, AXIOM_CLASSES)))})")
             elif is_literal(argument):
                 value = term_id(value_of(argument).canonical)
                 self.conditions.append(f"{place} IN (SELECT id FROM terms WHERE value = {value})")

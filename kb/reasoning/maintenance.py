@@ -36,8 +36,8 @@ def update(engine: Engine, given: str) -> bool:
     if doomed_keys:
         engine.size -= scalar(cursor, "SELECT count(*) FROM doomed")
         cursor.execute(
-            "DELETE FROM added WHERE (s, p, o) IN (SELECT (s, p, o) FROM doomed); "
-            "INSERT INTO removed FROM doomed ANTI JOIN removed USING (s, p, o)"
+            "INSERT INTO removed FROM doomed ANTI JOIN added USING (s, p, o); "
+            "DELETE FROM added WHERE (s, p, o) IN (SELECT (s, p, o) FROM doomed)"
         )
         clauses = [clause for key in doomed_keys for clause in engine.program.concluding.get(key, ())]
         selects += engine.selects(aimed_at(clause, "doomed") for clause in clauses if engine.is_live(clause))

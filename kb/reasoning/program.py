@@ -9,6 +9,7 @@ from kb.model.builtins import TUPLE
 from kb.model.rules import Atom, Builtin, Comparison, Rule, Uniqueness, as_triples, is_variable
 from kb.model.terms import Term, Triple, term_id
 from kb.model.vocabulary import THING, TYPE
+from kb.reasoning.joins import ANY_CLASS
 from kb.reasoning.sql import TYPE_ID
 
 
@@ -25,11 +26,11 @@ class Clause:
 
 
 def lower(atoms: Iterable[Atom]) -> tuple[Triple, ...]:
-    """A body as triple patterns. Whatever has a class is an owl:Thing."""
+    """A body as triple patterns. Whatever has a class, and is not part of an ontology, is an owl:Thing."""
     patterns: list[Triple] = []
     for number, atom in enumerate(atoms):
         if atom.predicate == THING:
-            patterns.append((atom.arguments[0], TYPE, f"? class {number}"))
+            patterns.append((atom.arguments[0], TYPE, f"{ANY_CLASS} {number}"))
         else:
             patterns += as_triples(atom, f"? node {number}")
     return tuple(patterns)

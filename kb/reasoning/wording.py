@@ -1,8 +1,10 @@
 """Facts and rules in logic and in plain words."""
 
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
+from functools import partial
 
+from kb.model.ontology import Definition
 from kb.model.rules import Atom, Builtin, Comparison, Rule, Uniqueness, is_variable
 from kb.model.terms import Term, is_iri, is_literal, local_name, plain
 from kb.model.values import Kind, value_of
@@ -20,6 +22,7 @@ _WORD_START = re.compile(r"(?<=[a-z0-9])(?=[A-Z])|(?<=[A-Z])(?=[A-Z][a-z])|[-_]+
 _PREPOSITIONS = {"of", "by", "for", "to", "from", "in", "at", "with", "on", "as"}
 
 Namer = Callable[[Term], str]
+Definitions = Mapping[Term, Definition]
 
 
 def short_name(term: Term) -> str:
@@ -45,8 +48,10 @@ def in_logic(part: Atom | Comparison | Builtin, name: Namer = short_name) -> str
     return f"{predicate}({', '.join(map(show_argument, part.arguments))})"
 
 
-def in_words(part: Atom | Comparison | Builtin, name: Namer = short_name) -> str:
-    """`name` gives what a thing is called; classes and properties go by their own names."""
+def in_words(
+    part: Atom | Comparison | Builtin, name: Namer = short_name, definitions: Definitions | None = None
+) -> str:
+    """`name` gives what a thing is called; classes and properties go by their labels, or else their names."""
 
     def say(argument: str) -> str:
         if is_variable(argument):
@@ -57,6 +62,8 @@ def in_words(part: Atom | Comparison | Builtin, name: Namer = short_name) -> str
         return f"{say(part.left)} {_OPERATORS[part.operator]} {say(part.right)}"
     first, *rest = map(say, part.arguments)
     words = as_words(part.name if isinstance(part, Builtin) else short_name(part.predicate))
+    if isinstance(part, Atom) and definitions and (known := definitions.get(part.predicate)) and known.label:
+        words = known.label if " " in known.label else as_words(known.label) or words
     if isinstance(part, Builtin) or len(rest) > 1:
         return f"{words} holds of {', '.join([first, *rest])}"
     if not rest:
@@ -69,16 +76,17 @@ def in_words(part: Atom | Comparison | Builtin, name: Namer = short_name) -> str
     return f"{first} {'is' if closing in _PREPOSITIONS else 'has'} {words} {rest[0]}"
 
 
-def rule_in_words(rule: Rule | Uniqueness) -> str:
+def rule_in_words(rule: Rule | Uniqueness, definitions: Definitions | None = None) -> str:
+    say = partial(in_words, definitions=definitions)
     tests = rule.tests if isinstance(rule, Rule) else ()
-    conditions = " and ".join(in_words(part) for part in (*rule.body, *tests))
+    conditions = " and ".join(say(part) for part in (*rule.body, *tests))
     if isinstance(rule, Uniqueness):
         keys = " and ".join(key[1:] for key in rule.keys)
         words = f"for each {keys} there is at most one {rule.member[1:]} such that {conditions}"
     elif not conditions:
-        words = " and ".join(map(in_words, rule.head))
+        words = " and ".join(map(say, rule.head))
     elif rule.head:
-        words = f"if {conditions}, then {' and '.join(map(in_words, rule.head))}"
+        words = f"if {conditions}, then {' and '.join(map(say, rule.head))}"
     else:
         words = f"it cannot be that {conditions}"
     return ": ".join(filter(None, (rule.description.rstrip("."), words)))

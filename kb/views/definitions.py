@@ -7,11 +7,12 @@ from collections.abc import Callable, Collection
 from typing import NamedTuple
 
 from kb.model.ontology import Ontology
+from kb.model.shoe import ShoeOntology
 from kb.model.terms import Triple
 from kb.model.vocabulary import SKOS
 from kb.ontology.built_in import skos_ontology
 from kb.ontology.catalogue import Catalogue
-from kb.ontology.ownership import Mention, Ownership, settle_shoe
+from kb.ontology.ownership import Mention, Ownership, contender_id, settle_shoe
 from kb.ontology.rdf_ontologies import RdfDocument, Source, ontology_iri, settle_rdf
 from kb.ontology.shoe_ontologies import compile_ontologies
 from kb.reasoning.sql import Cursor, among
@@ -25,6 +26,10 @@ def digest(value: object) -> str:
     return hashlib.sha1(repr(value).encode(), usedforsecurity=False).hexdigest()
 
 
+def _unpack(blob: bytes) -> ShoeOntology:
+    return blobs.unpack_shoe(blob).ontologies[0]
+
+
 class ShoeDefinitions(NamedTuple):
     fingerprint: str
     ontologies: dict[str, Ontology]
@@ -35,6 +40,7 @@ class DefinitionReader:
     def __init__(self) -> None:
         self._lock = threading.RLock()
         self._shoe: tuple[str, dict[str, Ontology]] | None = None
+        self._written: dict[bytes, ShoeOntology] = {}
         self._rdf: dict[tuple[Source, int], RdfDocument] = {}
         self._catalogue: tuple[object, Catalogue] | None = None
 
@@ -53,18 +59,26 @@ class DefinitionReader:
                 f"SELECT iri, m.url, site, count(*) FROM {relation('mentions')} m "
                 f"JOIN {relation('sources')} USING (source) GROUP BY ALL ORDER BY ALL"
             ).fetchall()
-        ownership = settle_shoe(definers, [Mention(*row) for row in mentions])
-        owned = sorted(ownership.owners.items())
-        fingerprint = digest(
-            [(key, hashlib.sha1(definers[key], usedforsecurity=False).digest()) for key in owned]
-        )
         with self._lock:
+            self._written = {blob: self._written.get(blob) or _unpack(blob) for blob in definers.values()}
+            written = {key: self._written[blob] for key, blob in definers.items()}
+            ownership = settle_shoe(written, [Mention(*row) for row in mentions])
+            counting = [(iri, "", source) for iri, source in sorted(ownership.owners.items())]
+            counting += [(iri, site, source) for (iri, site), source in sorted(ownership.contenders.items())]
+            fingerprint = digest([(*item, digest(definers[item[0], item[2]])) for item in counting])
             if not self._shoe or self._shoe[0] != fingerprint:
-                found = [(key[1].url, blobs.unpack_shoe(definers[key]).ontologies[0]) for key in owned]
+                found = []
+                for iri, site, source in counting:
+                    ontology = (
+                        _unpack(definers[iri, source]) if ownership.contenders else written[iri, source]
+                    )
+                    ontology.id = contender_id(ontology.id, site) if site else ontology.id
+                    ownership.redirect(ontology.uses, source.url)
+                    found.append((source.url, ontology))
                 ontologies = compile_ontologies(found)
-                for iri, source in owned:
-                    if iri in ontologies and ontologies[iri].sources:
-                        ontologies[iri].trusted = source.trusted
+                vouched = {source.url for _, _, source in counting if source.trusted}
+                for item in ontologies.values():
+                    item.trusted = vouched.issuperset(item.sources)
                 self._shoe = fingerprint, ontologies
             return ShoeDefinitions(fingerprint, self._shoe[1], ownership)
 

@@ -4,26 +4,28 @@ A base segment holds every document. A delta holds those that have changed since
 removed ones, in `replaced`.
 """
 
+import dataclasses
 from collections import deque
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from concurrent.futures import Future, ThreadPoolExecutor
 from typing import Any
 
 import pyarrow as pa
 
 from kb.model.document import join_ntriples
-from kb.model.ontology import Ontology
 from kb.model.rules import as_triples
 from kb.model.shoe import Instance, ShoeMarkup, ontology_iri
 from kb.model.sites import site_of
 from kb.model.terms import iri, term_id
 from kb.ontology import rdf_terms
 from kb.ontology.shoe_claims import resolve_claims
+from kb.ontology.shoe_references import used_iri
 from kb.reasoning import dictionary
 from kb.reasoning.sql import KEY, SAME_AS_ID, TYPE_ID, Cursor, among, keep, scalar
 from kb.record import blobs
 from kb.record.entries import Content
 from kb.views.database import Database
+from kb.views.definitions import ShoeDefinitions
 
 TABLES = {
     "sources": "source BIGINT, url VARCHAR, site VARCHAR, trusted BOOLEAN, aliases VARCHAR[], "
@@ -70,9 +72,9 @@ class SegmentWriter:
         self._add_facts(block for content in contents for block in self._read(content))
         self._flush()
 
-    def add_claims(self, ontologies: Mapping[str, Ontology]) -> None:
+    def add_claims(self, shoe: ShoeDefinitions) -> None:
         """Resolve the documents' SHOE claims, now that it is settled which ontologies count."""
-        self._add_facts(self._resolve(ontologies))
+        self._add_facts(self._resolve(shoe))
         self._flush()
 
     def finish(self, known_terms: str | None) -> None:
@@ -100,11 +102,9 @@ class SegmentWriter:
             self._rows["shoe"].append((source, ontology_iri(ontology.id, ontology.version), definition))
         uses = [use for user in markup.ontologies for use in user.uses]
         uses += [use for user in instances for use in user.uses]
-        self._rows["mentions"] += {
-            (source, ontology_iri(use.id, use.version), use.url.partition("#")[0]) for use in uses
-        }
+        self._rows["mentions"] += {(source, used_iri(use), use.url.partition("#")[0]) for use in uses}
         if instances:
-            self._claiming.append((content.url, blobs.pack_shoe(ShoeMarkup([], markup.instances))))
+            self._claiming.append((content.url, blobs.pack_shoe(dataclasses.replace(markup, ontologies=[]))))
         if len(self._rows["sources"]) >= 10_000:
             self._flush()
         lines, start = content.ntriples, 0
@@ -116,10 +116,14 @@ class SegmentWriter:
                 start = end
         yield lines[start:], source, 0
 
-    def _resolve(self, ontologies: Mapping[str, Ontology]) -> Iterator[Block]:
+    def _resolve(self, shoe: ShoeDefinitions) -> Iterator[Block]:
         for url, blob in self._claiming:
             source = source_id(url)
-            claims, problems = resolve_claims(blobs.unpack_shoe(blob), url, ontologies)
+            markup = blobs.unpack_shoe(blob)
+            shoe.ownership.redirect(
+                (use for item in _all_instances(markup.instances) for use in item.uses), url
+            )
+            claims, problems = resolve_claims(markup, url, shoe.ontologies)
             self._rows["problems"] += [
                 (source, item.code, item.severity, item.line, item.message) for item in problems
             ]

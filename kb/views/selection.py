@@ -49,9 +49,7 @@ class Selection:
             or is_built_in(term)
             or perspective.catalogue.owner(term) in perspective.committed
         ]
-        ontologies = [
-            term_id(iri(item)) for item in sorted(perspective.committed) if item.startswith("urn:shoe:")
-        ]
+        ontologies = [term_id(iri(item)) for item in sorted(perspective.committed)]
         defining = [source_id(url) for part in perspective.parts for url in part.sources]
         declaring = self._named([url for part in perspective.parts for url in part.declarators])
         axioms = f"{among(KEY, sorted(AXIOM_KEYS & set(uses.values())))} AND {among('source', defining)}"

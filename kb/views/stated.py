@@ -115,7 +115,7 @@ class StatedView:
             writer = SegmentWriter(self.database, cursor, name)
             writer.add_documents(self.record.contents())
             shoe = self.reader.shoe(cursor, lambda table: _relation(table, [name]))
-            writer.add_claims(shoe.ontologies)
+            writer.add_claims(shoe)
             writer.finish(None)
             size = scalar(cursor, f"SELECT count(*) FROM {name}.stated")
             return self._finish(cursor, [name], position) | {
@@ -153,7 +153,7 @@ class StatedView:
             carry_over(ownership)
             shoe = self.reader.shoe(cursor, lambda table: _relation(table, [base, name]))
             if shoe.fingerprint == old.manifest["shoe"]:
-                writer.add_claims(shoe.ontologies)
+                writer.add_claims(shoe)
                 writer.finish(old.relation("terms"))
                 carry_over([table for table in TABLES if table not in ownership])
                 for delta in earlier:
