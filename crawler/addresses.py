@@ -5,6 +5,7 @@ Public addresses are open. Any other is open only to a host that the operator na
 """
 
 from collections.abc import Iterable, Sequence
+from functools import lru_cache
 from ipaddress import IPv4Address, IPv6Address, ip_address, ip_network
 
 from yarl import URL
@@ -60,6 +61,7 @@ class AddressPolicy:
         """`seeds` are the URLs that the operator named. A `file:` URL is a start on this machine."""
         seeds = list(seeds)
         self._offline = settings.offline
+        self._check_origin = lru_cache(maxsize=1024)(self._check)
         self._named = {_endpoint(url) for url in seeds}
         self._local = bool(seeds) and all(
             url.startswith("file:") or is_loopback(host_of(url)) for url in seeds
@@ -71,9 +73,14 @@ class AddressPolicy:
 
     def check(self, url: str) -> None:
         """Refuse what can be refused without asking a name server."""
-        host, port = _endpoint(url)
-        if not host or not url.startswith(("http://", "https://")):
+        if not url.startswith(("http://", "https://")):
             raise RefusedError("only http and https URLs are fetched")
+        self._check_origin("/".join(url.split("/", 3)[:3]))
+
+    def _check(self, origin: str) -> None:
+        host, port = _endpoint(origin)
+        if not host:
+            raise RefusedError("it has no well-formed host")
         if self._offline and not is_loopback(host):
             raise RefusedError("the setting offline allows only loopback")
         if is_loopback(host) or ":" in host or host.replace(".", "").isdigit():

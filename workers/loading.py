@@ -115,7 +115,7 @@ class _Loader:
         self.report = LoadReport()
         self._entries: list[Entry] = []
         self._size = 0
-        self._committed = time.monotonic()
+        self._committed = -_COMMIT_SECONDS  # The first document goes in at once, for readers to see.
         self._latest: dict[str, float] = {}
         self._redirects: dict[str, Redirect] = {}
 

@@ -12,8 +12,9 @@ import sys
 import threading
 from collections import deque
 from collections.abc import Iterable, Iterator, Sequence
-from concurrent.futures import Future, ThreadPoolExecutor
+from concurrent.futures import Future
 from contextlib import suppress
+from queue import SimpleQueue
 from typing import Self
 
 from kb.record.entries import Page
@@ -38,7 +39,9 @@ class Pool:
         cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
         self.size = settings.processes or min(cores, 8)
         self._settings, self._contexts, self._hooks = settings, contexts, tuple(hooks)
-        self._threads = ThreadPoolExecutor(self.size, "ingest")
+        self._threads: list[threading.Thread] = []
+        self._queue: SimpleQueue[tuple[Sequence[Job], Future[list[Reading]]] | None] = SimpleQueue()
+        self._unfinished: set[Future[list[Reading]]] = set()
         self._processes: dict[int, subprocess.Popen[bytes]] = {}
         self._closed = False
 
@@ -47,15 +50,28 @@ class Pool:
 
     def __exit__(self, *_: object) -> None:
         self._closed = True
-        for process in list(self._processes.values()):
-            process.kill()
-        self._threads.shutdown(cancel_futures=True)
+        for _thread in self._threads:
+            self._queue.put(None)
+        for thread in self._threads:
+            while thread.is_alive():
+                for process in list(self._processes.values()):
+                    process.kill()
+                thread.join(0.1)
         for process in self._processes.values():
+            process.kill()
             _end(process)
 
     def submit(self, jobs: Sequence[Job]) -> Future[list[Reading]]:
         """A reading for each job, in order. A job that crashes or stalls its process reads as an error."""
-        return self._threads.submit(self._run, jobs)
+        future: Future[list[Reading]] = Future()
+        self._unfinished.add(future)
+        future.add_done_callback(self._unfinished.discard)
+        self._queue.put((jobs, future))
+        if len(self._threads) < min(self.size, len(self._unfinished)):
+            # Not a ThreadPoolExecutor: those refuse work once a script's main thread has reached its end.
+            self._threads.append(threading.Thread(target=self._attend, name="ingest", daemon=True))
+            self._threads[-1].start()
+        return future
 
     def map(self, jobs: Iterable[Job]) -> Iterator[tuple[Job, Reading]]:
         """Each job with its reading, in order. Work too small to repay starting processes is done here."""
@@ -77,6 +93,15 @@ class Pool:
                 running.append((batch, self.submit(batch)))
             batch, future = running.popleft()
             yield from zip(batch, future.result(), strict=True)
+
+    def _attend(self) -> None:
+        """Feed one process."""
+        for jobs, future in iter(self._queue.get, None):
+            if future.set_running_or_notify_cancel():
+                try:
+                    future.set_result(self._run(jobs))
+                except Exception as error:
+                    future.set_exception(error)
 
     def _run(self, jobs: Sequence[Job]) -> list[Reading]:
         readings: list[Reading] = []

@@ -29,7 +29,7 @@ class Seen(NamedTuple):
 
 def html(name=None, links=(), head="", context=None):
     """A page that states one fact, its `name`, if it has one."""
-    data = {"@context": context or {"name": NAME}, "@id": "", "name": name}
+    data = {"@context": context or {"name": NAME}, "@id": "#it", "name": name}
     script = f'<script type="application/ld+json">{json.dumps(data)}</script>' if name else ""
     anchors = "".join(f'<a href="{link}">link</a>' for link in links)
     return f"<!doctype html><html><head><title>Page</title>{head}{script}</head><body><p>Text</p>{anchors}"
