@@ -1,0 +1,58 @@
+"""Showing where keywords occur. The result is text and flags, never markup."""
+
+import re
+from collections.abc import Iterable, Sequence
+from typing import NamedTuple
+
+from kb.text.catching_up import MAX_TEXT
+from kb.text.words import Keyword, fold, token_pattern
+
+WIDTH = 220
+_LEAD = 60
+_CHUNK = re.compile(rf".{{1,{WIDTH}}}\S{{0,40}}", re.DOTALL)
+
+
+class Piece(NamedTuple):
+    text: str
+    match: bool
+
+
+def clipped(text: str, width: int = WIDTH) -> str:
+    text = " ".join(text[: width * 4].split())
+    if len(text) <= width:
+        return text
+    return (text[:width].rpartition(" ")[0] if " " in text[width // 2 : width] else text[:width]) + "…"
+
+
+class Highlighter:
+    def __init__(self, keywords: Sequence[Keyword]) -> None:
+        self._each = [re.compile(f"(?<![a-z0-9])(?:{item.pattern})(?![a-z0-9])") for item in keywords]
+        self._any = re.compile("|".join(item.pattern for item in keywords) or "(?!)")
+
+    def count(self, text: str) -> int:
+        """How many of the keywords a text has."""
+        folded = fold(text)
+        return sum(bool(item.search(folded)) for item in self._each) if self._any.search(folded) else 0
+
+    def pieces(self, text: str) -> list[Piece]:
+        found, end = [], 0
+        for word in token_pattern().finditer(text) if self._each else ():
+            if self._any.fullmatch(fold(word[0])):
+                found += [Piece(text[end : word.start()], False), Piece(word[0], True)]
+                end = word.end()
+        return [piece for piece in (*found, Piece(text[end:], False)) if piece.text]
+
+    def snippet(self, texts: Iterable[str]) -> list[Piece]:
+        """The first passage with the most keywords; nothing if there is none."""
+        most, best, start = 0, "", 0
+        for chunk in (chunk for text in texts for chunk in _CHUNK.finditer(text, 0, MAX_TEXT)):
+            if (count := self.count(chunk[0])) > most:
+                most, best, start = count, chunk.string, chunk.start()
+            if most == len(self._each):
+                break
+        if not most:
+            return []
+        opening = self.pieces(best[start : start + WIDTH + 40])[0]
+        first = start + (0 if opening.match else len(opening.text))
+        start = 0 if first < WIDTH // 2 else best.find(" ", first - _LEAD, first) + 1 or first
+        return self.pieces(("…" if start else "") + clipped(best[start : start + WIDTH * 4]))

@@ -1,0 +1,68 @@
+import re
+
+import pytest
+
+from kb.text.snippets import Highlighter
+from kb.text.words import Keyword, forms, keywords, tokens
+
+
+@pytest.mark.parametrize(
+    ("text", "expected"),
+    [
+        ("Crème BRÛLÉE", "creme brulee"),
+        ("Cre\u0300me", "creme"),
+        ("Straße, Łódź & Søren’s Œuvre", "strasse lodz soren s oeuvre"),
+        ("İstanbul ﬁsh ＡＢＣ", "istanbul fish abc"),
+        ("Brand™ co\u00adoperate snake_case", "brand cooperate snake case"),
+        ("ΟΔΌΣ Ёлка", "οδοσ елка"),
+        ("東京tower", "東 京 tower"),
+        ("हिन्दी भाषा", "हिन्दी भाषा"),
+        ("\x00 \ud800 !", ""),
+    ],
+)
+def test_tokens(text, expected):
+    assert tokens(text) == expected.split()
+
+
+@pytest.mark.parametrize("pair", ["chair chairs", "berry berries", "cookie cookies", "process processes"])
+def test_singular_and_plural_find_each_other(pair):
+    singular, plural = pair.split()
+    assert plural in forms(singular)
+    assert singular in forms(plural)
+
+
+@pytest.mark.parametrize(
+    ("text", "expected"),
+    [
+        ("the Apple-pie of", ["apple", "pie"]),
+        ("The Who", ["the", "who"]),
+        ('"the end" game', ["the end", "game"]),
+        ('unclosed "quote', ["unclosed", "quote"]),
+        ("ann@example.org 東京", ["ann example org", "東 京"]),
+        ('"" * (', []),
+    ],
+)
+def test_keywords(text, expected):
+    assert [" ".join(item.phrase) for item in keywords(text)] == expected
+
+
+def test_a_typo_pattern_matches_one_edit():
+    pattern = re.compile(Keyword(("braed",), typo=True).pattern)
+    assert all(map(pattern.fullmatch, ["bread", "brad", "braked", "braid", "rbaed"]))
+    assert not any(map(pattern.fullmatch, ["broad", "bra"]))
+
+
+def test_a_snippet_marks_the_words_as_they_were_written():
+    text = (
+        "Filler about crème. "
+        + "Straße and more filler. " * 40
+        + "Then <b>CRÈME</b> Brûlées. "
+        + "End. " * 90
+    )
+    pieces = Highlighter(keywords("creme brulee")).snippet(["nothing here", text])
+    assert [piece.text for piece in pieces if piece.match] == ["CRÈME", "Brûlées"]
+    assert re.fullmatch("….{20,}<b>CRÈME.*…", "".join(piece.text for piece in pieces))
+
+
+def test_no_snippet_without_a_match():
+    assert Highlighter(keywords("art")).snippet(["a tart"]) == []
