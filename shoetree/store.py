@@ -24,8 +24,8 @@ T = TypeVar("T")
 Location = str | os.PathLike[str]
 
 
-def _several(items: T | Iterable[T]) -> list[T]:
-    return [items] if isinstance(items, str | os.PathLike) else list(items)  # type: ignore[list-item, arg-type]
+def _several(items: Location | Iterable[Location]) -> tuple[str, ...]:
+    return (os.fspath(items),) if isinstance(items, str | os.PathLike) else tuple(map(os.fspath, items))
 
 
 class Store:
@@ -68,7 +68,7 @@ class Store:
         from crawler.settings import CrawlSettings
         from workers.settings import IngestSettings
 
-        plan = Plan(tuple(_several(urls)), **options)
+        plan = Plan(_several(urls), **options)
         settings, ingest = self.settings(CrawlSettings), self.settings(IngestSettings)
         return crawl(self.knowledge.record, plan, settings=settings, ingest=ingest)
 
@@ -137,7 +137,7 @@ class Store:
     ) -> None:
         """Name a perspective over some ontologies (all, if none are given) and some sites."""
         self.knowledge.add_perspective(
-            name, Choice(*(tuple(_several(items)) for items in (ontologies, only_sites, except_sites)))
+            name, Choice(*(_several(items) for items in (ontologies, only_sites, except_sites)))
         )
 
     def remove_perspective(self, name: str) -> None:

@@ -8,7 +8,7 @@ from kb.model.rules import Atom, Uniqueness
 from kb.model.terms import Term, is_blank, is_iri, is_literal, local_name
 from kb.model.vocabulary import OWL, RDFS, SAME_AS, SWRL, TYPE, is_built_in
 from kb.ontology.graph import Graph, UnsupportedError
-from kb.ontology.owl_expressions import CONSTRUCTORS, ExpressionCompiler, all_of, holds
+from kb.ontology.owl_expressions import CONSTRUCTORS, Conjunction, ExpressionCompiler, all_of, holds
 from kb.ontology.swrl import compile_rule
 
 MAX_PAIRWISE = 500
@@ -60,9 +60,12 @@ class AxiomCompiler(ExpressionCompiler):
         self.attempt(partial(axiom, second, first))
 
     def _subclass(self, child: Term, parent: Term) -> None:
-        for condition in self.conditions(child, X):
-            if not self.is_datatype(child):
-                self.conclude(parent, X, condition)
+        if not self.is_datatype(child):
+            self._conclude_each(parent, self.conditions(child, X))
+
+    def _conclude_each(self, kind: Term, conditions: list[Conjunction]) -> None:
+        for condition in conditions:
+            self.conclude(kind, X, condition)
 
     def _definition(self, named: Term, constructor: Term, value: Term) -> None:
         """A class with a name, and a constructor of its own, equals what that describes."""
@@ -73,7 +76,7 @@ class AxiomCompiler(ExpressionCompiler):
         } | {constructor: [value]}
         self.attempt(lambda: self.described_conclusions(named, X, holds(Atom(named, (X,)))))
         self.reuse_variables()
-        self.attempt(lambda: [self.conclude(named, X, item) for item in self.described_conditions(named, X)])
+        self.attempt(lambda: self._conclude_each(named, self.described_conditions(named, X)))
         self.graph.about[named] = whole
 
     def _subproperty(self, child: Term, parent: Term) -> None:

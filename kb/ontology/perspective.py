@@ -94,7 +94,7 @@ class Perspective:
     @cached_property
     def ground_axioms(self) -> dict[Triple, Ontology]:
         """The facts that ontologies hold without stating them as triples, each with the part that holds it."""
-        found = {}
+        found: dict[Triple, Ontology] = {}
         for part in filter(self._holds_ground_axioms, self.parts):
             triples = [triple for fact in part.facts for triple in as_triples(fact)]
             found |= dict.fromkeys(

@@ -45,9 +45,12 @@ _SWRL_ATOMS = (
     *("Builtin", "DataRange"),
 )
 
+TERM_LINKS = (*_CLASS_LINKS, *_PROPERTY_LINKS, *_DOMAINS, *_RANGES)
+"""The properties whose values are classes or properties."""
+
 AXIOM_PROPERTIES = frozenset(
     (
-        *(*_CLASS_LINKS, *_PROPERTY_LINKS, *_CLASS_PARTS, *_FILLERS, *_DOMAINS, *_RANGES),
+        *(*TERM_LINKS, *_CLASS_PARTS, *_FILLERS),
         *map(OWL, _OTHER_AXIOM_PROPERTIES),
         *map(SWRL, _SWRL_PROPERTIES),
     )

@@ -17,7 +17,7 @@ def real_terms(uses: Iterable[Use], definitions: Mapping[Term, Definition]) -> d
         if use.term not in definitions or definitions[use.term].kind == kinds[not use.is_class]
         if not use.term.startswith("<urn:shoe:")
     ]
-    folded = defaultdict(list)
+    folded: dict[tuple[str, str], list[Term]] = defaultdict(list)
     for term, definition in definitions.items() if strange else ():
         folded[term.lower(), definition.kind].append(term)
     matches = {use: folded.get((use.term.lower(), kinds[use.is_class]), []) for use in strange}

@@ -10,19 +10,29 @@ import pyarrow.compute as pc
 from kb.model.terms import term_id
 from kb.model.values import Kind, value_of
 from kb.model.vocabulary import XSD
-from kb.reasoning.sql import Cursor, column, quote
+from kb.reasoning.sql import RAW, Cursor, column, quote
 
-TERM_COLUMNS = "id BIGINT, term VARCHAR, kind TINYINT, text VARCHAR, number DOUBLE, value BIGINT"
+TERM_COLUMNS = (
+    f"id BIGINT {RAW}, term VARCHAR {RAW}, kind TINYINT, "
+    f"text VARCHAR {RAW}, number DOUBLE, value BIGINT {RAW}"
+)
 
 _TYPED = "id & 1 = 1 AND ends_with(term, '>')"
 _PLAIN_INTEGER = (
     "regexp_full_match(term, " + quote(f'"(0|-?[1-9][0-9]{{0,14}})"\\^\\^<{XSD.iri}integer>') + ")"
 )
 _TEXT = """CASE
-    WHEN starts_with(term, '<') THEN term[2:-2]
-    WHEN id & 1 = 0 THEN term
+    WHEN id & 1 = 0 THEN NULL
     WHEN ends_with(term, '"') AND NOT contains(term, '\\') THEN term[2:-2]
     ELSE regexp_extract(term, '^".*"') ->> '$' END"""
+
+
+def terms_in(*tables: str) -> str:
+    """The query behind `terms`. Tables with `TERM_COLUMNS` store `text` for literals only."""
+    text = "coalesce(text, if(starts_with(term, '<'), term[2:-2], term))"
+    return (
+        f"SELECT * REPLACE ({text} AS text) FROM ({' UNION ALL '.join(f'FROM {table}' for table in tables)})"
+    )
 
 
 @contextmanager

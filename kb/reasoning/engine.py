@@ -18,6 +18,8 @@ from kb.reasoning.wording import name_rule
 from kb.settings import KnowledgeSettings
 
 MAX_COMPUTED_LENGTH = 100_000
+# Up to this many facts are looked for by their subjects, which spares a join with all the others.
+_FEW = 64
 
 
 class Engine:
@@ -59,7 +61,7 @@ class Engine:
         """Add the facts that the queries select, and everything that follows from them."""
         try:
             while selects:
-                keys = self._admit(union(selects))
+                keys = self._admit(selects)
                 first_seen = keys - self.present
                 self.present |= keys
                 self.touched |= keys
@@ -113,21 +115,21 @@ class Engine:
             )
         return selects
 
-    def keys_in(self, relation: str) -> set[int]:
-        keys = {key for (key,) in self.cursor.execute(f"SELECT DISTINCT {KEY} FROM {relation}").fetchall()}
-        return keys | {TYPE_ID} if any(key < 0 for key in keys) else keys
+    def survey(self, relation: str, count: int) -> tuple[set[int], str]:
+        """The keys in a table of `count` facts, and a condition on `s`, `p` and `o` that they all meet."""
+        few = count <= _FEW
+        rows = self.cursor.execute(f"SELECT DISTINCT {KEY}, {'s' if few else '0'} FROM {relation}").fetchall()
+        keys = {key for key, _ in rows}
+        scope = with_keys(keys) + (f" AND {among('s', {subject for _, subject in rows})}" if few else "")
+        return keys | {TYPE_ID} if any(key < 0 for key in keys) else keys, scope
 
-    def _admit(self, candidates: str) -> set[int]:
+    def _admit(self, selects: list[str]) -> set[int]:
         """Make `delta` the new facts, closed under copying and transitivity, add it, and return its keys."""
-        if self.present:
-            keep(self.cursor, "candidates", f"SELECT DISTINCT s, p, o FROM ({candidates})")
-            count = keep(self.cursor, "delta", "FROM candidates ANTI JOIN known USING (s, p, o)")
-        else:
-            count = keep(self.cursor, "delta", f"SELECT DISTINCT s, p, o FROM ({candidates})")
+        count = self._keep_new("delta", selects, ["known"] if self.present else [])
         if not count:
             return set()
         self._grow(count, None)
-        keys = self.keys_in("delta")
+        keys, _ = self.survey("delta", count)
         keys |= self._extend(self.copies(keys, "delta"), None)
         for key in keys & self.program.transitive.keys():
             if self._extend([self._paths(key)], self.program.transitive[key]):
@@ -135,26 +137,28 @@ class Engine:
         self.cursor.execute(f"INSERT INTO {self.into} FROM delta")
         return keys
 
+    def _keep_new(self, table: str, selects: list[str], old: list[str]) -> int:
+        """Keep the distinct selected facts that are in none of the `old` relations, and count them."""
+        distinct = f"SELECT s, p, o FROM ({union(selects)}) GROUP BY ALL"
+        if not old:
+            return keep(self.cursor, table, distinct)
+        if not (count := keep(self.cursor, "candidates", distinct)):
+            return 0
+        _, scope = self.survey("candidates", count)
+        known = union(f"FROM {relation} WHERE {scope}" for relation in old)
+        return keep(self.cursor, table, f"FROM candidates ANTI JOIN ({known}) USING (s, p, o)")
+
     def _extend(self, selects: list[str], cause: Clause | None) -> set[int]:
         """Add to `delta` those selected facts that are new, leave them in `more`, and return their keys."""
-        if not selects:
-            return set()
         try:
-            keep(self.cursor, "candidates", f"SELECT DISTINCT s, p, o FROM ({union(selects)})")
+            count = self._keep_new("more", selects, ["known", "delta"]) if selects else 0
         except duckdb.OutOfMemoryException as error:
             raise self._too_large(cause) from error
-        keys = self.keys_in("candidates")
-        wanted = with_keys(keys - {TYPE_ID})
-        count = keep(
-            self.cursor,
-            "more",
-            f"FROM candidates ANTI JOIN (FROM known WHERE {wanted} UNION ALL FROM delta WHERE {wanted}) "
-            "USING (s, p, o)",
-        )
         if not count:
             return set()
+        keys, _ = self.survey("more", count)
         if cause is None and self.size + count > self.settings.max_facts:
-            cause = next(clause for key in keys for clause in self.program.concluding.get(key, ()))
+            cause = next(clause for key in keys - {TYPE_ID} for clause in self.program.concluding[key])
         self._grow(count, cause)
         self.cursor.execute("INSERT INTO delta FROM more")
         return keys

@@ -9,10 +9,12 @@ from kb.model.terms import Term, Triple, term_id
 from kb.model.vocabulary import TYPE
 from kb.reasoning.joins import ANY_CLASS, Join
 from kb.reasoning.program import Clause
-from kb.reasoning.sql import TYPE_ID, number_table
+from kb.reasoning.sql import TYPE_ID, among, number_table
 
 # Up to this many joins of one shape are written out, so that their constants prune the scans.
 _WRITTEN_OUT = 6
+# Up to this many classes or properties in a table of axioms are listed as well, for the same reason.
+_LISTED = 16
 
 
 class Firing(NamedTuple):
@@ -116,6 +118,10 @@ def _select_shape(shape: Sequence[Triple], relation: str, rows: list[list[int]])
                 conditions.append(f"t.{name} = {found.get(part, part)}")
             else:
                 found[part] = f"t.{name}"
+        for name in ("p", "o") if pattern[1].isdigit() else ("p",):
+            part = pattern["spo".index(name)]
+            if part[0] == "c" and len(values := {row[int(part[1:])] for row in rows}) <= _LISTED:
+                conditions.append(among(f"t.{name}", values))
         bound |= found.keys()
         columns = "".join(f", {place} AS {variable}" for variable, place in found.items())
         steps.append(

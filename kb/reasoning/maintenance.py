@@ -65,11 +65,14 @@ def _doom(engine: Engine, given: str, has_merged: bool) -> set[int] | None:
         if count > budget:
             return None
         if count:
-            count = keep(cursor, "delta", f"FROM delta ANTI JOIN {given} USING (s, p, o)")
+            _, scope = engine.survey("delta", count)
+            count = keep(
+                cursor, "delta", f"FROM delta ANTI JOIN (FROM {given} WHERE {scope}) USING (s, p, o)"
+            )
         if not count:
             break
         budget -= count
-        keys = engine.keys_in("delta")
+        keys, _ = engine.survey("delta", count)
         if SAME_AS_ID in keys or (has_merged and _mentions_merged(engine, "delta")):
             return None
         cursor.execute("INSERT INTO doomed FROM delta")

@@ -16,14 +16,16 @@ SAME_AS_ID = term_id(SAME_AS)
 KEY = f"CASE WHEN p = {TYPE_ID} THEN -o ELSE p END"
 """A fact's key: the id of its property, or minus the id of its class."""
 
+RAW = "USING COMPRESSION uncompressed"
+"""For columns of hashes, which do not compress, and of terms, which are read far faster this way."""
+
 NO_FACTS = "SELECT 0::BIGINT AS s, 0::BIGINT AS p, 0::BIGINT AS o WHERE false"
 
 # A computed number is rounded to 15 digits, so that 0.1 + 0.2 is 0.3 and a conversion can be undone.
 MACROS = f"""
 CREATE MACRO term_id(term) AS (md5_number_lower(term) >> 2 << 1)::BIGINT + starts_with(term, '"')::BIGINT;
-CREATE MACRO string_term(text) AS '"' || replace(replace(replace(replace(replace(replace(replace(
-    text, '\\', '\\\\'), '"', '\\"'), chr(10), '\\n'), chr(13), '\\r'), chr(9), '\\t'), chr(8), '\\b'),
-    chr(12), '\\f') || '"';
+CREATE MACRO string_term(text) AS replace(replace(replace(to_json(text)::VARCHAR,
+    chr(127), '\\u007F'), chr(65534), '\\uFFFE'), chr(65535), '\\uFFFF');
 CREATE MACRO rounded(x) AS CASE WHEN isfinite(x) THEN printf('%.15g', x::DOUBLE)::DOUBLE END;
 CREATE MACRO number_text(x) AS CASE WHEN x = 0 THEN '0' ELSE printf('%.15g', x::DOUBLE) END;
 CREATE MACRO number_term(x) AS '"' || number_text(x) || '"^^<{XSD.iri}' || CASE

@@ -37,7 +37,8 @@ class Database:
                 "memory_limit": f"{max(int(settings.memory_limit * _DUCKDB_SHARE), 128)}MiB",
                 "temp_directory": str(folder.scratch / "spill"),
                 "max_temp_directory_size": f"{max(settings.max_facts * _SPILLED_BYTES_PER_FACT >> 20, 64)}MiB",
-                "preserve_insertion_order": True,
+                # Ids are hashes, so there is nothing to gain from packing them.
+                "disabled_optimizers": "compressed_materialization",
                 "autoinstall_known_extensions": False,
                 "autoload_known_extensions": False,
                 "python_enable_replacements": False,

@@ -11,7 +11,7 @@ from kb.model.vocabulary import SAME_AS, TYPE
 from kb.ontology.perspective import Perspective
 from kb.reasoning import dictionary, maintenance
 from kb.reasoning.engine import Engine
-from kb.reasoning.sql import NO_FACTS, Cursor, among, column, keep, number_table, scalar
+from kb.reasoning.sql import KEY, NO_FACTS, RAW, Cursor, among, column, keep, number_table, scalar
 from kb.views.database import Resource
 from kb.views.definitions import digest
 from kb.views.folder import Manifest
@@ -41,9 +41,7 @@ class Inferred(NamedTuple):
         return query + (f" UNION ALL FROM {self.latest}.added" if self.manifest["added"] else "")
 
     def terms(self, stated: Stated) -> str:
-        if not self.manifest["made"]:
-            return f"FROM {stated.relation('terms')}"
-        return f"FROM {stated.relation('terms')} UNION ALL FROM {self.latest}.made"
+        return stated.terms_with(f"{self.latest}.made") if self.manifest["made"] else stated.terms_with()
 
 
 class Materialiser:
@@ -112,7 +110,7 @@ class Materialiser:
             CREATE TEMP TABLE known AS {NO_FACTS};
             CREATE TEMP TABLE same (id BIGINT, representative BIGINT);
             CREATE TEMP TABLE made ({dictionary.TERM_COLUMNS});
-            CREATE TEMP VIEW terms AS FROM {self.stated.relation("terms")} UNION ALL FROM made""")
+            CREATE TEMP VIEW terms AS {self.stated.terms_with("made")}""")
         self._encode_given(cursor, self.perspective.given_triples())
         engine = Engine(cursor, program, self.views.settings)
         maintenance.materialise(
@@ -120,7 +118,8 @@ class Materialiser:
         )
         with self.database.new_file(cursor, "facts", small=engine.size < 20_000) as name:
             cursor.execute(f"""
-                CREATE TABLE {name}.facts AS FROM known ORDER BY p, o;
+                CREATE TABLE {name}.facts (s BIGINT {RAW}, p BIGINT, o BIGINT {RAW});
+                INSERT INTO {name}.facts FROM known ORDER BY {KEY};
                 CREATE TABLE {name}.same AS FROM same;
                 CREATE TABLE {name}.given AS FROM given""")
             summary = self._save(engine, name)
@@ -164,7 +163,7 @@ class Materialiser:
             CREATE TEMP TABLE removed AS {removed};
             CREATE TEMP VIEW known AS FROM {old.base}.facts ANTI JOIN removed USING (s, p, o) UNION ALL FROM added;
             CREATE TEMP VIEW same AS FROM {old.base}.same;
-            CREATE TEMP VIEW terms AS FROM {self.stated.relation("terms")} UNION ALL FROM made""")
+            CREATE TEMP VIEW terms AS {self.stated.terms_with("made")}""")
         present = column(cursor, f"FROM {old.latest}.present")
         engine = Engine(
             cursor, self.perspective.program, self.views.settings, "added", present, old.manifest["size"]

@@ -17,13 +17,13 @@ from kb.model.rules import as_triples
 from kb.model.shoe import Instance, ShoeMarkup, ontology_iri
 from kb.model.sites import site_of
 from kb.model.terms import iri, term_id
-from kb.ontology import rdf_terms
 from kb.ontology.shoe_claims import resolve_claims
 from kb.ontology.shoe_references import used_iri
 from kb.reasoning import dictionary
-from kb.reasoning.sql import KEY, SAME_AS_ID, TYPE_ID, Cursor, among, keep, scalar
+from kb.reasoning.sql import KEY, RAW, Cursor, keep
 from kb.record import blobs
 from kb.record.entries import Content
+from kb.views.axioms import copy_axioms
 from kb.views.database import Database
 from kb.views.definitions import ShoeDefinitions
 
@@ -31,16 +31,12 @@ TABLES = {
     "sources": "source BIGINT, url VARCHAR, site VARCHAR, trusted BOOLEAN, aliases VARCHAR[], "
     "canonical VARCHAR, delegates VARCHAR[]",
     # `ontology` is the one that a SHOE claim commits to. An RDF fact has 0: its term decides.
-    "stated": "s BIGINT, p BIGINT, o BIGINT, source BIGINT, ontology BIGINT",
+    "stated": f"s BIGINT {RAW}, p BIGINT, o BIGINT {RAW}, source BIGINT, ontology BIGINT",
     "uses": "source BIGINT, key BIGINT, term VARCHAR",
     "axioms": "source BIGINT, s VARCHAR, p VARCHAR, o VARCHAR",
     "shoe": "source BIGINT, iri VARCHAR, definition BLOB",
     "mentions": "source BIGINT, iri VARCHAR, url VARCHAR",
     "problems": "source BIGINT, code VARCHAR, severity VARCHAR, line INTEGER, message VARCHAR",
-}
-AXIOM_KEYS = {
-    *map(term_id, rdf_terms.AXIOM_PROPERTIES),
-    *(-term_id(term) for term in rdf_terms.AXIOM_CLASSES),
 }
 
 _BATCH_BYTES = 8 << 20
@@ -85,7 +81,7 @@ class SegmentWriter:
         cursor.execute(f"""
             INSERT INTO {name}.uses SELECT source, key, term
             FROM (SELECT DISTINCT source, {KEY} AS key FROM {name}.stated) JOIN seen ON id = abs(key)""")
-        self._copy_axioms()
+        copy_axioms(cursor, name)
         if known_terms:
             keep(cursor, "seen", f"FROM seen ANTI JOIN {known_terms} USING (id)")
         dictionary.describe(cursor, "seen", f"{name}.terms")
@@ -163,38 +159,6 @@ class SegmentWriter:
                 with dictionary.lent(self.cursor, "new_rows", pa.table(columns)):
                     self.cursor.execute(f"INSERT INTO {self.name}.{table} FROM new_rows")
                 rows.clear()
-
-    def _copy_axioms(self) -> None:
-        """Copy out, as text, the triples that the ontology compiler reads."""
-        cursor, name = self.cursor, self.name
-        defining = f"SELECT source FROM {name}.uses WHERE {among('key', AXIOM_KEYS)} OR key = {SAME_AS_ID}"
-        if not scalar(cursor, f"{defining} LIMIT 1"):
-            return
-        lists, notes = (
-            set(map(term_id, terms)) for terms in (rdf_terms.LIST_PROPERTIES, rdf_terms.ANNOTATIONS)
-        )
-        unnamed = f"SELECT key FROM {name}.uses WHERE key < 0 AND starts_with(term, '_')"
-        cursor.execute(f"""
-            INSERT INTO {name}.axioms
-            WITH relevant AS MATERIALIZED (
-                SELECT source, s, p, o, {KEY} AS key FROM {name}.stated
-                WHERE source IN ({defining}) AND {KEY} IN (
-                    SELECT key FROM {name}.uses WHERE {among("key", {*AXIOM_KEYS, *lists, *notes, SAME_AS_ID})}
-                    UNION {unnamed})),
-            core AS MATERIALIZED (FROM relevant WHERE {among("key", AXIOM_KEYS)} OR key < 0),
-            vocabulary AS (
-                SELECT source, abs(key) AS id FROM {name}.uses
-                UNION SELECT source, s FROM core WHERE p != {TYPE_ID} OR key NOT IN ({unnamed})),
-            chosen AS (
-                FROM core
-                UNION FROM relevant WHERE {among("p", lists)} AND source IN (SELECT source FROM core)
-                UNION FROM relevant r WHERE {among("p", notes)} AND (source, s) IN (SELECT (source, s) FROM core)
-                UNION FROM relevant r WHERE p = {SAME_AS_ID} AND EXISTS (
-                    FROM vocabulary v WHERE v.source = r.source AND v.id = r.s)
-                UNION FROM relevant r WHERE p = {SAME_AS_ID} AND EXISTS (
-                    FROM vocabulary v WHERE v.source = r.source AND v.id = r.o))
-            SELECT source, a.term, b.term, c.term
-            FROM chosen JOIN seen a ON a.id = s JOIN seen b ON b.id = p JOIN seen c ON c.id = o""")
 
 
 def _all_instances(instances: Iterable[Instance]) -> Iterator[Instance]:

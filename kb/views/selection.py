@@ -8,7 +8,8 @@ from kb.ontology.naming import Use
 from kb.ontology.perspective import Perspective
 from kb.ontology.spelling import real_terms
 from kb.reasoning.sql import KEY, SAME_AS_ID, TYPE_ID, among, column, number_table, quote
-from kb.views.segment import AXIOM_KEYS, source_id
+from kb.views.axioms import AXIOM_KEYS
+from kb.views.segment import source_id
 from kb.views.stated import Stated
 
 

@@ -10,6 +10,7 @@ from kb.model.vocabulary import is_built_in
 from kb.ontology.catalogue import Catalogue
 from kb.ontology.naming import Use
 from kb.ontology.rdf_ontologies import namespace_iri
+from kb.reasoning.dictionary import terms_in
 from kb.reasoning.sql import Cursor, among, number_table, scalar
 from kb.record.record import Position, Record
 from kb.settings import KnowledgeSettings
@@ -25,11 +26,12 @@ _DELTA_ALWAYS_ALLOWED = 50_000
 
 
 def _relation(table: str, segments: Sequence[str]) -> str:
+    if table == "terms":
+        return f"({terms_in(*(f'{segment}.terms' for segment in segments))})"
     if table == "joined" or len(segments) == 1:
         return f"(FROM {segments[-1]}.{table})"
     base, delta = segments
-    kept = "" if table == "terms" else f"ANTI JOIN {delta}.replaced USING (source)"
-    return f"(FROM {base}.{table} {kept} UNION ALL FROM {delta}.{table})"
+    return f"(FROM {base}.{table} ANTI JOIN {delta}.replaced USING (source) UNION ALL FROM {delta}.{table})"
 
 
 class Stated:
@@ -45,6 +47,10 @@ class Stated:
     def relation(self, table: str) -> str:
         """SQL for one of `segment.TABLES`, for `terms`, or for `joined`, the pairs of `page_keys`."""
         return _relation(table, [segment.name for segment in self.segments])
+
+    def terms_with(self, *tables: str) -> str:
+        """The query for the stated terms and those in further tables."""
+        return terms_in(*(f"{segment}.terms" for segment in self.segments), *tables)
 
     @cached_property
     def uses(self) -> dict[Use, int]:

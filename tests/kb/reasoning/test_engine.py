@@ -29,7 +29,7 @@ class Bench:
             CREATE TEMP TABLE known AS {NO_FACTS};
             CREATE TEMP TABLE same (id BIGINT, representative BIGINT);
             CREATE TEMP TABLE made ({dictionary.TERM_COLUMNS});
-            CREATE TEMP VIEW terms AS FROM made""")
+            CREATE TEMP VIEW terms AS {dictionary.terms_in("made")}""")
         self.keep("constants", [Atom(SAME_AS, (TYPE, term)) for term in self.program.constants | {TYPE}])
 
     def keep(self, table, atoms):
