@@ -21,6 +21,7 @@ _OTHER_DIRECTORY, _OTHER_SITE = 2, 4
 _COMPANION = 1
 _SITEMAP_COST, LISTED_COST, _INDEXED_COST = 5, 25, 30
 _INDEX_LEVELS = 3
+_LONGEST_LINK = 8192
 _COMPANIONS = ("alternate", "delegate")
 _NOT_PAGES = NOT_DOCUMENTS - {"js", "map", "so", "class", "ps"}  # These also end titles and host names.
 
@@ -45,6 +46,8 @@ class Discovery:
         inside = parent.kind not in SUPPORT or self.scope.holds(parent.url, parent.site)
         directory = _directory(parent.url)
         for link in links:
+            if len(link.url) > _LONGEST_LINK:
+                continue
             if link.kind in SUPPORT:
                 if place := self._place_of(link.url, link.kind):
                     yield Row(place, site_of(place), link.kind, parent.depth + 1, 0)

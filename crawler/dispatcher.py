@@ -29,6 +29,7 @@ _QUEUE = 32
 _TICK = 0.25
 _RATE_TICKS = 20
 _GRACE = 2.0
+_OVERLOADED = (429, 503)
 
 
 class Dispatcher:
@@ -105,7 +106,7 @@ class Dispatcher:
                 break
             flying = self._flying
             wait = min(wait, await self._serve(site))
-            if not (site.taken or site.requests) and (site.excuse or not (site.queue or site.more)):
+            if not (site.taken or site.reading_rules) and (site.excuse or not (site.queue or site.more)):
                 self._retire(site)
                 wait = 0
             elif self._flying > flying:
@@ -180,24 +181,25 @@ class Dispatcher:
         rules, entry = await fetch_rules(self._get, origin)
         site.rule_attempts[origin] = site.rule_attempts[origin] + 1 if rules.passing else 0
         if not rules.passing or site.rule_attempts[origin] > self._settings.retries:
+            kept = rules
             if rules.passing:
-                rules = site.rules.get(origin) or rules  # RFC 9309, section 2.4: an older copy may serve.
-                rules.expires = time.time() + 3600
-            site.set_rules(origin, rules)
+                kept = site.rules.get(origin) or rules  # RFC 9309, section 2.4: an older copy may serve.
+                kept.expires = time.time() + 3600
+            site.set_rules(origin, kept)
             entry = entry._replace(outcome="failed") if entry.outcome == "retry" else entry
-        site.requests += 1  # The site stays busy until its sitemaps are in the frontier.
-        site.answered(started, rules.passing, rules.wait)
+        site.answered(started, rules.passing, rules.wait, again=True)
         sitemaps = rules.sitemaps(origin)
         self._take_news(
             await self._in_record(self._ledger.note_rules, site.name, entry, rules.wait, sitemaps)
         )
-        site.requests -= 1
         site.reading_rules = False
 
     async def _visit(self, site: Site, item: Item) -> None:
         started = time.time()
         result = await self._visitor.request(item)
-        site.answered(started, result.passing, result.wait)
+        site.answered(started, result.passing, result.wait, again=item.row.attempts > 0)
+        if not (result.reply and result.reply.status in _OVERLOADED):
+            site.doubt(origin_of(item.row.url))
         self._wake.set()
         self._hand_in(result if result.outcome else await self._visitor.read(result))
 

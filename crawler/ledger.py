@@ -40,6 +40,7 @@ class Ledger:
         self.counts: Counter[str] = Counter()
         self.refreshing = False
         self.doing, self.rate = "running", 0.0
+        self.remarks: list[str] = []
         self.frontier = Frontier(crawl)
         self._discovery = Discovery(plan, self.counts)
         self._admission = Admission(self.frontier, plan, settings, self.counts)

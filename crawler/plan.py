@@ -9,7 +9,7 @@ from dataclasses import dataclass
 
 from crawler.urls import canonical, typed_url
 from kb.model.errors import UsageError
-from kb.model.sites import site_of
+from kb.model.sites import site_named, site_of, within
 
 _UNITS = {"": 1, "s": 1, "m": 60, "h": 3600, "d": 86400, "w": 604800}
 _LISTS = ("seeds", "allow", "include", "exclude")
@@ -19,7 +19,10 @@ _LISTS = ("seeds", "allow", "include", "exclude")
 class Plan:
     seeds: Sequence[str]
     allow: Sequence[str] = ()
-    """URL prefixes. One on a seed's site narrows that site to it; one elsewhere adds to the scope."""
+    """URL prefixes. One on a seed's site narrows that site to it; one elsewhere adds to the scope.
+
+    `*.example.org` adds a host with all its subdomains.
+    """
     include: Sequence[str] = ()
     """Regular expressions. If there are any, a URL must match one."""
     exclude: Sequence[str] = ()
@@ -39,7 +42,7 @@ class Plan:
             value = getattr(self, name)
             items = [value] if isinstance(value, str) else value
             if name in ("seeds", "allow") and not self.vocabularies_only:
-                items = [typed_url(item) for item in items]
+                items = [_allowance(item) if name == "allow" else typed_url(item) for item in items]
             object.__setattr__(self, name, tuple(dict.fromkeys(items)))
         if not self.seeds:
             raise UsageError("A crawl needs at least one URL to start from.")
@@ -77,7 +80,8 @@ class Scope:
 
     def __init__(self, plan: Plan) -> None:
         self._prefixes: dict[str, tuple[str, ...]] = {}
-        for url in plan.allow:
+        self._domains = [site_named(item[2:]) for item in plan.allow if item.startswith("*.")]
+        for url in (item for item in plan.allow if not item.startswith("*.")):
             self._prefixes[site_of(url)] = (*self._prefixes.get(site_of(url), ()), _path_of(url))
         self._include = [re.compile(pattern) for pattern in plan.include]
         self._exclude = [re.compile(pattern) for pattern in plan.exclude]
@@ -92,17 +96,27 @@ class Scope:
         self._prefixes.setdefault(site, ("/",))
 
     def has_site(self, site: str) -> bool:
-        return site in self._prefixes
+        return bool(self._prefixes_on(site))
+
+    def _prefixes_on(self, site: str) -> tuple[str, ...]:
+        return self._prefixes.get(site) or (
+            ("/",) if any(within(site, name) for name in self._domains) else ()
+        )
 
     def excludes(self, url: str) -> bool:
         return any(pattern.search(url) for pattern in self._exclude)
 
     def holds(self, url: str, site: str) -> bool:
         return (
-            _path_of(url).startswith(self._prefixes.get(site, ()))
+            _path_of(url).startswith(self._prefixes_on(site))
             and not self.excludes(url)
             and (not self._include or any(pattern.search(url) for pattern in self._include))
         )
+
+
+def _allowance(text: str) -> str:
+    wildcard = re.fullmatch(r"(?:https?://)?\*\.([^/*]+)/?", text.strip())
+    return "*." + site_of(typed_url(f"http://{wildcard[1]}")) if wildcard else typed_url(text)
 
 
 def _path_of(url: str) -> str:

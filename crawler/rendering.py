@@ -58,6 +58,7 @@ class Renderer:
     def __init__(self, client: Client, settings: CrawlSettings) -> None:
         self._client, self._settings = client, settings
         self._limit = settings.max_page_size * MEGABYTE
+        self.sandboxed = settings.render_sandbox is not False
         self._stack = AsyncExitStack()
         self._turns = asyncio.Semaphore(_PAGES_AT_ONCE)
         self._requests = asyncio.Semaphore(max(1, settings.site_concurrency))
@@ -86,14 +87,13 @@ class Renderer:
         path = find_browser(self._settings)
         try:
             return await self._chromium.launch(
-                executable_path=path, args=_FLAGS, chromium_sandbox=self._settings.render_sandbox
+                executable_path=path, args=_FLAGS, chromium_sandbox=self.sandboxed
             )
         except Error as error:
-            hint = " Where it cannot have its sandbox, as under root, see the setting render_sandbox."
-            cause = error.message.splitlines()[0]
-            raise ShoetreeError(
-                f"Cannot start {path}: {cause}.{hint * self._settings.render_sandbox}"
-            ) from error
+            if not self.sandboxed or self._settings.render_sandbox:
+                raise ShoetreeError(f"Cannot start {path}: {error.message.splitlines()[0]}") from error
+        self.sandboxed = False  # Under root, and in most containers, Chromium has none.
+        return await self._launch()
 
     async def render(self, reply: Reply, log: list[Fetch]) -> Reply:
         """The reply with its body as the scripts leave it. One without scripts is returned as it is."""

@@ -7,6 +7,7 @@ from collections import Counter
 from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor, wait
 from contextlib import AsyncExitStack, suppress
+from dataclasses import replace
 from typing import NamedTuple
 
 from crawler import state
@@ -72,7 +73,7 @@ def crawl(
                     return report
                 if passed:
                     passed(report)
-                [earlier] = state.crawls(record, number)
+                earlier = replace(state.crawls(record, number)[0], state=report.state)
                 if not _sleep(record, report, started + plan.every, progress):
                     return report
         except StoreError as error:
@@ -123,12 +124,16 @@ def _run_pass(ledger: Ledger, progress: Callable[[Progress], None] | None) -> Cr
     seconds, fetched = time.monotonic() - started, ledger.counts["pages"] - before
     report = CrawlReport(ledger.crawl, ending, ledger.counts, seconds, fetched)
     report.advice += [f"{excuse}, so it is left for a later run." for excuse in dispatcher.excuses.values()]
+    report.advice += ledger.remarks
     if ending != "interrupted":
         complete(report, ledger)
     with ledger.record.writing() as connection:
         fetch_log.trim(connection, ledger.settings.fetch_log_size)
         columns = {"counts": dict(ledger.counts), "message": "\n".join(report.advice), "rate": 0.0}
-        state.update(ledger.record, ledger.crawl, connection, state=ending, wish="", **columns)
+        repeats = ledger.plan.every is not None and ending != "interrupted"
+        state.update(
+            ledger.record, ledger.crawl, connection, state="sleeping" if repeats else ending, **columns
+        )
     return report
 
 
@@ -141,6 +146,8 @@ async def _crawl(ledger: Ledger, stop: threading.Event) -> Dispatcher:
         client = Client(settings, policy)
         stack.push_async_callback(client.close)
         renderer = await stack.enter_async_context(Renderer(client, settings)) if plan.render else None
+        if renderer and not renderer.sandboxed and settings.render_sandbox is None:
+            ledger.remarks.append("Chromium could not have its sandbox here, so scripts ran without one.")
 
         async def work(get: Get) -> None:
             visitor = Visitor(get, ledger.keeper.pool, settings, renderer.render if renderer else None)
@@ -165,6 +172,8 @@ def _sleep(
             if progress:
                 progress(Progress(doing, report.counts, 0.0))
             time.sleep(0.25)
-    finally:
-        state.update(record, report.id, state=report.state, wish="")
+    except KeyboardInterrupt:
+        state.update(record, report.id, state=report.state)
+        raise
+    state.update(record, report.id, state=report.state)
     return False

@@ -27,6 +27,6 @@ class CrawlSettings:
     max_alike: int = setting(5000, "URLs of one shape that a crawl follows without finding any markup.")
     fetch_log_size: int = setting(1_000_000, "Entries kept in the log of fetches.")
     chromium: str = setting("", "The browser for --render; by default Chromium or Chrome on the PATH.")
-    render_sandbox: bool = setting(
-        True, "Run that browser in its sandbox, which root and containers often cannot."
+    render_sandbox: bool | None = setting(
+        None, "Whether that browser must have its sandbox; by default, where it can."
     )

@@ -11,6 +11,7 @@ from kb.record.freshness import Held
 from kb.record.frontier import Row
 
 _GIVE_UP_AFTER = 12
+_PROBE_AFTER = 4
 _BACKOFF, _LOOPBACK_BACKOFF, _MOST_DOUBLINGS = 1.0, 0.05, 5
 
 
@@ -38,6 +39,7 @@ class Site:
         self._delay = delay if delay is not None else 0.0 if local else settings.crawl_delay
         self._backoff = _LOOPBACK_BACKOFF if local else _BACKOFF
         self._failures = 0
+        self._failed_urls = 0
         self._failed_at = 0.0
 
     def set_rules(self, origin: str, rules: Rules) -> None:
@@ -52,8 +54,8 @@ class Site:
     @property
     def excuse(self) -> str:
         """Why the site is left alone for the rest of this run; empty if it is not."""
-        if self._failures >= _GIVE_UP_AFTER:
-            return f"{self.name} failed {self._failures} times in a row"
+        if self._failed_urls >= _GIVE_UP_AFTER:
+            return f"{self.name} failed for {self._failed_urls} URLs in a row"
         if (wait := self.not_before - time.time()) > max(
             self._settings.max_wait, 0
         ) and wait > self._own_wait:
@@ -65,14 +67,20 @@ class Site:
         asked = max((rules.delay for rules in self.rules.values()), default=0.0)
         return max(self._delay if self._delay > asked else 0.0, self._backoff * 2**_MOST_DOUBLINGS)
 
-    def answered(self, started: float, failed: bool, wait: float = 0.0) -> None:
+    def answered(self, started: float, failed: bool, wait: float = 0.0, again: bool = False) -> None:
         """Note the end of a request. The delay counts from here, so a slow server gets more rest."""
         now = time.time()
         self.requests -= 1
         if not failed:
-            self._failures = 0
+            self._failures = self._failed_urls = 0
         elif started > self._failed_at:  # Requests that fail side by side are one failure.
             self._failures += 1
+            self._failed_urls += not again
             self._failed_at = now
         backoff = self._backoff * 2 ** min(self._failures - 1, _MOST_DOUBLINGS) if failed else 0.0
         self.not_before = max(self.not_before, now + max(self._delay, backoff, wait))
+
+    def doubt(self, origin: str) -> None:
+        """After a run of failures, read robots.txt again: if that works, the pages are broken, not the site."""
+        if self._failures and self._failures % _PROBE_AFTER == 0 and origin in self.rules:
+            self.rules[origin].expires = 0

@@ -82,6 +82,8 @@ def crawls(record: Record, crawl: int | None = None) -> list[CrawlStatus]:
         launching = row.state == "starting" and time.time() - row.seen_at < _START_SECONDS
         if row.state in ACTIVE and not launching and not is_running(record, row.id):
             fields |= {"state": "finished" if row.state == "sleeping" else "interrupted", "rate": 0.0}
+        if fields["state"] not in ACTIVE:
+            fields["wish"] = ""
         found.append(CrawlStatus(**fields))
     return sorted(found, key=lambda status: (not status.active, -status.id if status.active else 0))
 

@@ -21,7 +21,7 @@ _YEAR = r"((?:1[89]|2[01])[0-9]{2})"
 _MONTH_AND_DAY = r"[-/](?:0?[1-9]|1[0-2])(?:[-/][0-3]?[0-9])?"
 _CALENDAR = re.compile(
     rf"[/=]{_YEAR}{_MONTH_AND_DAY}(?:/|\.[a-z]+)?(?:$|[?&])"
-    rf"|[?&][^=&]*(?:year|month|week|day|date)[^=&]*=(?:{_YEAR}|-?[0-9])"
+    rf"|[?&][^=&]{{0,30}}(?:year|month|week|day|date)[^=&]{{0,10}}=(?:{_YEAR}|-?[0-9])"
     rf"|/(?:[ck]alend[ae]r|agenda)[^/?]*[/?][^0-9]*(?:{_YEAR}|[0-9])",
     re.IGNORECASE,
 )

@@ -11,7 +11,7 @@ from crawler.client import Ask, NetworkError, Reply
 from crawler.settings import CrawlSettings
 from crawler.sitemaps import MAX_SITEMAP_SIZE, is_sitemap, read_sitemap
 from crawler.sites import Item
-from crawler.urls import canonical, normalised
+from crawler.urls import MAX_URL_LENGTH, canonical, normalised
 from kb.model.errors import ShoetreeError
 from kb.record.fetch_log import Fetch
 from kb.record.redirects import Redirect
@@ -111,7 +111,7 @@ class Visitor:
             result.ended("unchanged")
         elif reply.status in (404, 410):
             result.ended("gone", headers.status_text(reply.status))
-        elif not reply.succeeded:
+        elif reply.status not in (200, 203):
             result.passing = headers.is_passing(reply.status)
             result.wait = headers.retry_after(reply) if result.passing else 0.0
             result.ended("failed", headers.status_text(reply.status))
@@ -124,7 +124,7 @@ class Visitor:
     def _redirected(self, result: Result, target: str, see: bool) -> None:
         row = result.item.row
         url = normalised(target) if row.kind in (*SUPPORT, "sitemap") else canonical(target)
-        if url is None:
+        if url is None or len(url) > MAX_URL_LENGTH:
             result.ended("failed", f"it redirects to {target[:200]}, which is not a plain http or https URL")
         elif url == row.url or row.hops >= self._settings.max_redirects:
             result.ended("failed", "it redirects without end, or more often than the setting max_redirects")

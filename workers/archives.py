@@ -72,9 +72,10 @@ def _item(record: Any, max_size: int) -> Page | Redirect | Unusable | None:
     status = http.get_statuscode() if http else "200"
     if status.isdecimal() and int(status) in REDIRECT_STATUSES and header("Location"):
         try:
-            return Redirect(url, urljoin(url, header("Location")).partition("#")[0], status == "303")
+            target = urljoin(url, header("Location")).partition("#")[0]
         except ValueError:
             return None
+        return Redirect(url, target, status == "303") if target.startswith(("http://", "https://")) else None
     if status not in ("200", "203") or not is_readable(header("Content-Type", "")):
         return None
     body = record.content_stream().read(max_size * MEGABYTE + 1)

@@ -52,7 +52,17 @@ def ingest(job: Job, contexts: Contexts, hooks: Sequence[Hook], settings: Ingest
             return Reading(job.source.url, error=str(error))
     if job.known_hash and job.known_hash == content_hash(page.body):
         return Reading(page.url)
+    try:
+        return _extract(job, page, contexts, hooks, settings)
+    except ShoetreeError:
+        raise
+    except Exception as error:  # One page that trips a reader must not end a load or a crawl.
+        return Reading(page.url, error=f"Reading it failed inside Shoetree, which is a bug: {error!r}")
 
+
+def _extract(
+    job: Job, page: Page, contexts: Contexts, hooks: Sequence[Hook], settings: IngestSettings
+) -> Reading:
     from markup.reading import READER_VERSION, read
 
     needs: dict[str, str] = {}

@@ -35,3 +35,8 @@ def test_scope_ignores_scheme_and_www_but_not_look_alike_hosts():
     scope = Scope(Plan(["http://www.example.org/a/"]))
     assert scope.holds("https://example.org/b", "example.org")
     assert not scope.holds("https://example.org.evil.example/", "example.org.evil.example")
+
+
+def test_a_wildcard_adds_subdomains():
+    scope = Scope(Plan(["example.org"], allow=["https://*.Example.org/"]))
+    assert [scope.has_site(site) for site in ("a.b.example.org", "badexample.org")] == [True, False]

@@ -40,7 +40,7 @@ def test_markup_that_scripts_insert_is_read_and_the_browser_obeys_the_policy(rec
     )
     assert any("--render" in sentence for sentence in crawl(record, site.root).advice)
     # With a public seed, which offline refuses, the rest of loopback is closed.
-    crawl(record, site.root, "https://public.example/", render=True, render_sandbox=False)
+    crawl(record, site.root, "https://public.example/", render=True)
     assert names(record) == {"é /", "é /two"}
     assert inner.seen == []
     assert "/private" not in site.paths

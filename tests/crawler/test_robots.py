@@ -95,4 +95,13 @@ def test_a_public_site_gets_a_delay_backs_off_and_is_finally_left_alone():
         site.answered(now + 1, failed)
         waits.append(site.not_before - now)
     assert all(wait >= least - 0.01 for wait, least in zip(waits, [1, 1, 2, 4, 8, 16, 32, 32], strict=False))
-    assert site.excuse == "example.org failed 12 times in a row"
+    assert site.excuse == "example.org failed for 12 URLs in a row"
+
+
+def test_a_run_of_broken_pages_does_not_close_a_site_but_a_run_of_refusals_does(record, web, monkeypatch):
+    monkeypatch.setattr("crawler.sites._LOOPBACK_BACKOFF", 0.0005)
+    home = html(None, [*(f"/bad/{number}" for number in range(20)), "/z/good"])
+    for status, ending in ((500, "finished"), (429, "incomplete")):
+        site = web({"/": home, "/bad/*": Answer(status=status), "/z/good": html("good")})
+        assert crawl(record, site.root, concurrency=1).state == ending
+        assert ("/z/good" in site.paths) == (status == 500)

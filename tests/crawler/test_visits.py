@@ -116,3 +116,16 @@ def test_odd_responses(record, web):
     assert names(record) == {"zipped", "café", "tagged"}
     assert [outcomes(record, site)[path] for path in list(pages)[3:]] == ["skipped"] * 2 + ["failed"] * 3
     assert sorted(site.paths) == sorted(["/", *pages])
+
+
+@pytest.mark.parametrize("odd", ["\\ud800", "\\u0000", "[", "%", " ", "x" * 9000], ids=range(6))
+def test_odd_characters_in_urls_and_titles_do_not_stop_a_crawl(record, web, odd):
+    site = web({"/good": html("good")})
+    data = f'{{"@context": "{site.root}/c{odd}", "@id": "/i{odd}", "{site.root}/v{odd}#p": "{odd}"}}'
+    script = f'<title>&#xD800;\0</title><script type="application/ld+json">{data}</script>'
+    site.pages["/"] = script + html(None, [f"/{odd}", f"http://{odd}/", "/good"])
+    site.pages["/robots.txt"] = f"Sitemap: //{odd}\nSitemap: http://{odd}\nUser-agent: *\nCrawl-delay: {odd}"
+    assert crawl(record, site.root).state == "finished"
+    assert names(record) == {"good"}
+    assert outcomes(record, site)["/"] == "stored"
+    assert len(list(record.summaries())) == 2
