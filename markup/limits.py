@@ -10,6 +10,8 @@ MAX_NESTING = 128
 """Of JSON values, JSON-LD term definitions and triple terms."""
 MAX_CONTEXTS = 32
 """Remote JSON-LD contexts that one context may bring in."""
+MAX_TERM_LENGTH = 2048
+"""Of the IRIs in a JSON-LD context."""
 MAX_PROBLEMS_PER_CODE = 50
 
 

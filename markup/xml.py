@@ -18,6 +18,7 @@ _AMPERSAND = re.compile(
     rb"<!\[CDATA\[.*?(?:\]\]>|\Z)|<!--.*?(?:-->|\Z)|&(?!#[0-9]++;|#x[0-9A-Fa-f]++;)(?:([\w.:-]++);)?",
     re.DOTALL,
 )
+_CHARACTER = re.compile(rb"&#(?:x([0-9A-Fa-f]{1,20})|([0-9]{1,20}));")
 _PREDEFINED = (b"amp", b"lt", b"gt", b"quot", b"apos")
 _DECLARATION = re.compile(rb"\A(\s*+)<\?xml\s[^>]*+>")
 _CONTROLS = bytes(code for code in range(32) if code not in b"\t\n\r")
@@ -28,17 +29,14 @@ def check_entities(collector: Collector, data: bytes) -> bytes:
     if b"!" not in data or b"<!ENTITY" not in data:
         return data
     limit = max_expansion(len(data))
-    values: dict[bytes, bytes] = {}
+    sizes: dict[bytes, int] = {}
     for name, double, single, external in _ENTITY.findall(data):
-        values[name] = values.get(name, b"") + double + single
+        value = double + single
+        size = len(value) + sum(sizes.get(inner, 0) for inner in _REFERENCE.findall(value))
+        sizes[name] = min(sizes.get(name, 0) + size, limit + 1)
         if external:
             message = f"The external entity {name.decode(errors='replace')[:80]} is never loaded."
             collector.report("external-entity", "error", message, near=external.decode())
-    sizes: dict[bytes, int] = {}
-    for name, value in values.items():
-        sizes[name] = len(value) + sum(sizes.get(inner, 0) for inner in _REFERENCE.findall(value))
-        if sizes[name] > limit:
-            break
     # Counting references costs a pass over the file, which short entities do not need.
     total = sum(sizes.values())
     if total <= limit < max(sizes.values(), default=0) * data.count(b"&"):
@@ -76,7 +74,7 @@ def parse_xml(collector: Collector, data: bytes, *, recover: bool, quiet: bool =
         fault, line = _describe(error), error.lineno
     root, lossless = None, False
     if recover:
-        data = _escape_ampersands(data.translate(None, _CONTROLS))
+        data = _escape_ampersands(_CHARACTER.sub(_valid_character, data.translate(None, _CONTROLS)))
         recovering = parser(True)
         try:
             root = etree.fromstring(data, recovering)
@@ -95,6 +93,14 @@ def parse_xml(collector: Collector, data: bytes, *, recover: bool, quiet: bool =
 
 def _describe(error: SyntaxError) -> str:
     return re.sub(r",? line \d+, column \d+$", "", " ".join(str(error.msg).split()))[:200].rstrip(".")
+
+
+def _valid_character(match: re.Match[bytes]) -> bytes:
+    code = int(match[1], 16) if match[1] else int(match[2])
+    valid = (
+        code in (9, 10, 13) or 0x20 <= code < 0xD800 or 0xE000 <= code < 0xFFFE or 0xFFFF < code < 0x110000
+    )
+    return match[0] if valid else b"&#xFFFD;"
 
 
 def _escape_ampersands(data: bytes) -> bytes:

@@ -98,6 +98,7 @@ class Judge:
         defined = {
             part.iri
             for part in self._catalogue.parts
+            if part.sources
             if len(part.definitions) == largest[part.sources]
             or sum(bool(each.label) for each in part.definitions.values()) >= _LABELLED_TERMS
         }

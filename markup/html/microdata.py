@@ -33,12 +33,13 @@ class _MicrodataReader:
     def __init__(self, collector: Collector, tree: Tree, scopes: list[LexborNode]) -> None:
         self._collector = collector
         self._tree = tree
-        self._scopes = {each.mem_id: each for each in scopes if self._is_item(each)}
+        properties = _once(tree.css(_PROPERTIES))
+        self._scopes = self._items(scopes, properties)
         self._owners = Ancestors({key: key for key in self._scopes}, 0)
         languages = {each.mem_id: each.attrs.get("lang") or "" for each in tree.css("[lang]")}
         self._languages = Ancestors(languages, "")
         self._properties: dict[int, list[LexborNode]] = {}
-        for element in _once(tree.css(_PROPERTIES)):
+        for element in properties:
             self._properties.setdefault(self._owners.nearest(element.parent), []).append(element)
         self._identified: dict[str | None, LexborNode] | None = None
         self._referenced: dict[str, list[LexborNode]] = {}
@@ -47,17 +48,20 @@ class _MicrodataReader:
         self._queued: set[tuple[int, str]] = set()
         self._used: set[int] = set()
 
-    def _is_item(self, element: LexborNode) -> bool:
-        attributes = element.attributes
-        if "itemscope" in attributes:
-            return True
-        # On a property with plain content, `itemtype` is only a mistaken way to name a datatype.
-        if not attributes.get("itemtype") or len(_once(element.css("[itemprop]"))) <= (
-            "itemprop" in attributes
-        ):
-            return False
-        self._note("An itemtype has no itemscope. One was assumed.", attributes["itemtype"] or "")
-        return True
+    def _items(self, scopes: list[LexborNode], properties: list[LexborNode]) -> dict[int, LexborNode]:
+        """An `itemtype` without `itemscope` is an item if it has properties, or else a misplaced datatype."""
+        items = {each.mem_id: each for each in scopes}
+        if doubtful := [each for each in items.values() if "itemscope" not in each.attrs]:
+            nearest = Ancestors({key: key for key in items}, 0).nearest
+            owners = {nearest(each.parent) for each in properties}
+            for element in doubtful:
+                if element.mem_id in owners:
+                    self._note(
+                        "An itemtype has no itemscope. One was assumed.", element.attrs.get("itemtype") or ""
+                    )
+                else:
+                    del items[element.mem_id]
+        return items
 
     def _note(self, message: str, near: str) -> None:
         self._collector.report("microdata-repaired", "warning", message, near=near)
@@ -76,7 +80,7 @@ class _MicrodataReader:
                 )
                 self._read_from(item)
         for element in self._properties.get(0, ()):
-            name = element.attrs.get("itemprop")
+            name = element.attrs.get("itemprop") or ""
             if name and element.mem_id not in self._used and element.mem_id not in self._scopes:
                 message = f"The itemprop {shorten(name)} is outside every itemscope, so it describes nothing."
                 self._collector.report("stray-property", "warning", message, near=f'itemprop="{name}"')

@@ -84,7 +84,9 @@ def read_microformats(collector: Collector, tree: Tree) -> None:
         each.mem_id: each for each in tree.css(_CANDIDATES) if _ROOTS.search(each.attrs.get("class") or "")
     }
     enclosed = Ancestors(dict.fromkeys(roots, True), False)
-    skeletons = [_Skeleton(root).markup() for root in roots.values() if not enclosed.nearest(root.parent)]
+    skeletons = [
+        _Skeleton(collector, root).markup() for root in roots.values() if not enclosed.nearest(root.parent)
+    ]
     items = {markup: _parse(collector, markup) for markup in dict.fromkeys(skeletons)}
     for markup in skeletons:
         for item in items[markup]:
@@ -105,7 +107,8 @@ def _parse(collector: Collector, markup: str) -> list[dict[str, Any]]:
 class _Skeleton:
     """A root with only the elements that bear microformat classes, and the text inside its properties."""
 
-    def __init__(self, root: LexborNode) -> None:
+    def __init__(self, collector: Collector, root: LexborNode) -> None:
+        self._collector = collector
         self._root = root
         self._classes: dict[int, list[str]] = {}
         self._holders = {root.mem_id}
@@ -176,16 +179,17 @@ class _Skeleton:
         texts: list[str] = []
         for child in element.iter(include_text=in_value):
             if child.mem_id in self._holders or (implies and child.tag in ("a", "img", "abbr")):
-                self._write_text(texts)
+                self._write_text(texts, depth)
                 self._write(child, rules, in_value=in_value, depth=depth + 1)
             elif in_value and not child.is_comment_node:
                 texts.append(child.text())
-        self._write_text(texts)
+        self._write_text(texts, depth)
         if shown and tag not in ("area", "img", "input", "link"):
             self._parts.append(f"</{tag}>")
 
-    def _write_text(self, texts: list[str]) -> None:
+    def _write_text(self, texts: list[str], depth: int) -> None:
         if texts:
+            self._collector.spend(sum(map(len, texts)) * depth)
             # The brackets keep the spaces at both ends.
             self._parts.append(
                 escape(" ".join(f"[{''.join(texts)}]".replace(BREAK, " ").split())[1:-1], quote=False)

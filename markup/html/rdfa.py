@@ -254,7 +254,7 @@ class RdfaReader:
         datatype = context.names.one((attributes.get("datatype") or "").strip())
         if datatype in (RDF("XMLLiteral"), RDF("HTML")):
             markup = _markup_of(element, context.names.prefixes, as_xml=datatype == RDF("XMLLiteral"))
-            self._collector.spend(len(markup))
+            self._collector.spend(len(markup) + 256 * markup.count("<"))
             return literal(markup, datatype[1:-1])
         is_time = self._host != "xml" and ("datetime" in attributes or element.tag == "time")
         if "content" in attributes:

@@ -27,8 +27,19 @@ _TIME = re.compile(
     re.ASCII,
 )
 _VOID = "area base basefont bgsound br col embed frame hr img input keygen link meta param source track wbr"
-_SELF_ENDING = "p li dd dt td th tr tbody thead tfoot option colgroup caption html head body a form"
+_SELF_ENDING = "p td th tr tbody thead tfoot option colgroup caption html head body a form"
 _FLAT = frozenset(f"{_VOID} {_SELF_ENDING}".split())
+_SHAPES = ("path", "circle", "ellipse", "rect", "line", "polygon", "polyline", "use", "stop", "image", "g")
+_LIST_ITEMS = {"li": ("li",), "dd": ("dd", "dt"), "dt": ("dd", "dt")}
+# The end tag of an inline element does not close these.
+_SPECIAL = frozenset(
+    (
+        *("div", "section", "article", "aside", "nav", "header", "footer", "main", "address", "blockquote"),
+        *("ul", "ol", "dl", "li", "dd", "dt", "table", "pre", "center", "fieldset", "figure", "figcaption"),
+        *("details", "summary", "menu", "button", "object", "select", "template", "noscript"),
+        *(f"h{level}" for level in range(1, 7)),
+    )
+)
 _TAG = re.compile(
     r"<!--.*?(?:-->|\Z)|<(script|style|textarea|title)\b.*?(?:</\1|\Z)|<(/?)([a-z][^\s/<>]*+)[^<>]*+>",
     re.IGNORECASE | re.DOTALL,
@@ -37,7 +48,7 @@ _SELF_CLOSED = re.compile(r"""<([A-Za-z][^\s/<>]*+)((?:[^<>"'/]++|"[^"<]*+"|'[^'
 _FORMATTING = re.compile(
     r"<(?=[bcefinstuBCEFINSTU])((?i:b|big|code|em|font|i|nobr|s|small|strike|strong|tt|u))\s[^<>]*+>"
 )
-_LONG_TAG = re.compile(rf"<[A-Za-z][^>]{{{2 * MAX_ATTRIBUTES}}}[^>]*+")
+_START_TAG = re.compile(r"""<[A-Za-z](?:[^>=]++|=\s*+"[^"]*+"|=\s*+'[^']*+'|=)*+""")
 _ATTRIBUTE = re.compile(r"""[^\s/=]++(?:\s*+=\s*+(?:"[^"]*+"?|'[^']*+'?|\S*+))?""")
 _SHOE_TAG = re.compile(
     r"</?(?:def-\w++|inf-\w++|use-ontology|ontology|instance|category|relation|arg|comparison)\b[^<>]*+>",
@@ -45,7 +56,7 @@ _SHOE_TAG = re.compile(
 )
 # With fewer tags than this, even the worst nesting costs the tree builder well under a second.
 _FEW_TAGS = 15_000
-_MAX_REOPENED = 3_000_000
+_MAX_REOPENED = 1_000_000
 
 
 class Tree:
@@ -78,7 +89,7 @@ def parse_page(collector: Collector, source: str, utf8: bytes | None, *, xml: bo
     if xml:
         text = _SELF_CLOSED.sub(_close, text)
     tags = text.count("<")
-    if tags * tags > 2 * _MAX_REOPENED:
+    if tags * tags > 4 * _MAX_REOPENED:
         text = _limit_formatting(collector, text, tags)
     if tags > _FEW_TAGS:
         text = _limit_depth(collector, text)
@@ -94,24 +105,34 @@ def _close(match: re.Match[str]) -> str:
 def _limit_depth(collector: Collector, text: str) -> str:
     """Drop the start tags that lie too deep, and keep their content, as browsers do."""
     stack: list[str] = []
-    counts: Counter[str] = Counter()
+    places: defaultdict[str, list[int]] = defaultdict(list)
+    special = [-1]
     kept, position = [], 0
+
+    def close_from(place: int) -> None:
+        while len(stack) > place:
+            places[stack.pop()].pop()
+        while special[-1] >= place:
+            special.pop()
+
     for match in _TAG.finditer(text):
         name = (match[3] or "").lower()
-        if not name or name in _FLAT:
+        if not name or name in _FLAT or (name in _SHAPES and match[0].endswith("/>")):
             continue
         if match[2]:
-            while counts[name]:
-                closed = stack.pop()
-                counts[closed] -= 1
-                if closed == name:
-                    break
-        elif len(stack) >= MAX_HTML_DEPTH:
+            if places[name] and (name in _SPECIAL or places[name][-1] > special[-1]):
+                close_from(places[name][-1])
+            continue
+        if special[-1] >= 0 and stack[special[-1]] in _LIST_ITEMS.get(name, ()):
+            close_from(special[-1])
+        if len(stack) >= MAX_HTML_DEPTH:
             kept.append(text[position : match.start()])
             position = match.end()
-        elif not (counts["svg"] and match[0].endswith("/>")):
-            stack.append(name)
-            counts[name] += 1
+            continue
+        if name in _SPECIAL:
+            special.append(len(stack))
+        places[name].append(len(stack))
+        stack.append(name)
     if kept:
         message = f"Elements are nested more than {MAX_HTML_DEPTH:,} deep. The deeper tags were ignored."
         collector.report("limit", "error", message, kept[0].count("\n") + 1)
@@ -136,7 +157,7 @@ def _limit_formatting(collector: Collector, text: str, tags: int) -> str:
 
 def _limit_attributes(collector: Collector, text: str) -> str:
     def shortened(match: re.Match[str]) -> str:
-        attributes = _ATTRIBUTE.findall(match[0])
+        attributes = _ATTRIBUTE.findall(match[0]) if len(match[0]) > MAX_ATTRIBUTES else []
         if len(attributes) <= MAX_ATTRIBUTES or _in_script(text, match.start()):
             return match[0]
         collector.report(
@@ -144,11 +165,17 @@ def _limit_attributes(collector: Collector, text: str) -> str:
         )
         return " ".join(attributes[:MAX_ATTRIBUTES])
 
-    # Such a tag leaves a whole stretch of the text without a `>`, which is quick to look for.
-    starts = range(0, len(text) - MAX_ATTRIBUTES, MAX_ATTRIBUTES)
-    if all(text.find(">", start, start + MAX_ATTRIBUTES) >= 0 for start in starts):
-        return text
-    return _LONG_TAG.sub(shortened, text)
+    # Such a tag leaves a whole stretch of the text without a `<`, which is quick to look for.
+    position, stretch = 0, 2 * MAX_ATTRIBUTES
+    while position < len(text):
+        following = text.find("<", position) % (len(text) + 1)
+        if following - position >= stretch:
+            tag = _START_TAG.match(text, max(text.rfind("<", 0, position), 0))
+            if tag and shortened(tag) != tag[0]:
+                return _START_TAG.sub(shortened, text)
+            following = max(following, tag.end() if tag else 0)
+        position = max(following, position + stretch)
+    return text
 
 
 def _in_script(text: str, position: int) -> bool:

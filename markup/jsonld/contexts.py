@@ -1,5 +1,6 @@
 """Putting remote contexts in place (JSON-LD 1.1 API section 4.1), since the parser loads none itself."""
 
+from collections import defaultdict
 from functools import lru_cache
 from typing import Any
 
@@ -10,7 +11,7 @@ from kb.model.errors import LimitError
 from markup import iris, schemaorg
 from markup.collector import Collector, shorten
 from markup.encoding import decode
-from markup.limits import MAX_CONTEXTS, MAX_NESTING
+from markup.limits import MAX_CONTEXTS, MAX_NESTING, MAX_TERM_LENGTH
 from markup.repairs.statements import report_spelling
 
 _SMALL_CONTEXT = 64
@@ -50,14 +51,20 @@ class ContextResolver:
 
     def __init__(self, collector: Collector, words: frozenset[str], line: int | None) -> None:
         self._collector = collector
-        self._words = words
+        self.words = words
         self._line = line
         self._loaded = 0
+        self._largest = 0
         self.incomplete = False
+        self.pruned = False
 
     def resolve(self, context: Any, base: str) -> Any:
         self._loaded = 0
-        return _simplest(self._resolve(context, base, ()))
+        contexts = self._resolve(context, base, ())
+        # The parser copies the active context for each one that it meets.
+        self._largest = max(self._largest, sum(len(each) for each in contexts if isinstance(each, dict)))
+        self._collector.spend(16 * self._largest)
+        return _simplest(contexts)
 
     def _resolve(self, context: Any, base: str, within: tuple[str, ...]) -> list[Any]:
         resolved: list[Any] = []
@@ -77,9 +84,9 @@ class ContextResolver:
             if not collector.strict:
                 if reference != "https://schema.org":
                     report_spelling(collector, reference)
-                return [schemaorg.context(self._words, strict=False)]
+                return [schemaorg.context(self.words, strict=False)]
             if not (collector.contexts and collector.contexts(url)):
-                return [schemaorg.context(self._words, strict=True)]
+                return [schemaorg.context(self.words, strict=True)]
         if url in within:
             return []
         self._loaded += 1
@@ -101,8 +108,6 @@ class ContextResolver:
             collector.report("context-unavailable", "error", message, self._line, reference)
             return []
         parts = context if isinstance(context, list) else [context]
-        words = self._words.union(*(words_in(part) for part in parts if len(parts) > 1))
-        self._words = words
         parts = [self._needed(part) if isinstance(part, dict) else part for part in parts]
         collector.spend(len(repr(parts)))
         return self._resolve(parts, url, (*within, url))
@@ -112,14 +117,16 @@ class ContextResolver:
         if len(context) <= _SMALL_CONTEXT:
             kept = dict(context)
         else:
-            kept = {}
-            wanted = {name for name in context if name[:1] == "@"} | (self._words & context.keys())
+            kept, self.pruned = {}, True
+            wanted = {name for name in context if name[:1] == "@" or name in self.words}
             while wanted:
                 name = wanted.pop()
                 kept[name] = context[name]
-                wanted |= (words_in([name, context[name]]) & context.keys()) - kept.keys()
+                wanted |= {
+                    word for word in words_in([name, context[name]]) if word in context and word not in kept
+                }
         kept.pop("@base", None)
-        self._words |= words_in(kept)
+        self.words |= words_in(kept)
         return dict(sorted(kept.items()))
 
     def _local(self, context: dict[str, Any], base: str, within: tuple[str, ...]) -> dict[str, Any]:
@@ -133,6 +140,11 @@ class ContextResolver:
                     raise LimitError(f"JSON-LD contexts are nested more than {MAX_NESTING} deep.")
                 scoped = self._resolve(definition["@context"], base, (*within, ""))
                 definition = definition | {"@context": _simplest(scoped)}
+            target = definition.get("@id") if isinstance(definition, dict) else definition
+            if isinstance(target, str) and len(target) > MAX_TERM_LENGTH:
+                raise LimitError(
+                    f"A JSON-LD context holds an IRI of more than {MAX_TERM_LENGTH:,} characters."
+                )
             if name != "@import":
                 resolved[name] = definition
         if isinstance(resolved.get("@base"), str) and iris.SCHEME.match(resolved["@base"]):
@@ -160,8 +172,22 @@ def _check_definitions(context: dict[str, Any]) -> None:
     """The parser defines terms by recursion, which a long chain of them would overflow."""
     if len(context) <= MAX_NESTING:
         return
-    uses = {name: (words_in([name, value]) & context.keys()) - {name} for name, value in context.items()}
+    uses = {
+        name: [word for word in words_in([name, value]) if word in context and word != name]
+        for name, value in context.items()
+    }
+    users = defaultdict(list)
+    for name, used in uses.items():
+        for word in used:
+            users[word].append(name)
+    waiting = {name: len(used) for name, used in uses.items()}
+    ready = [name for name, count in waiting.items() if not count]
     for _ in range(MAX_NESTING):
-        uses = {name: used for name, used in uses.items() if not uses.keys().isdisjoint(used)}
-    if len(uses) > MAX_NESTING:
+        released = [user for name in ready for user in users[name]]
+        ready = []
+        for user in released:
+            waiting[user] -= 1
+            if not waiting[user]:
+                ready.append(user)
+    if sum(map(bool, waiting.values())) > MAX_NESTING:
         raise LimitError(f"JSON-LD terms are defined through more than {MAX_NESTING} others.")

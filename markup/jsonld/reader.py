@@ -13,6 +13,7 @@ from markup import iris, schemaorg
 from markup.collector import Collector, shorten
 from markup.jsonld.contexts import ContextResolver, words_in
 from markup.jsonld.text import parse_json
+from markup.limits import MAX_TERM_LENGTH
 from markup.rdf.quads import QuadReader
 
 _ENTITY = re.compile(r"&(?:#[0-9]{1,7}|#[xX][0-9A-Fa-f]{1,6}|[A-Za-z][A-Za-z0-9]{1,30});")
@@ -69,6 +70,10 @@ class JsonLdReader:
                 context = node.get("@context") or context
                 self._supply_context(node, context)
         prepared = self._prepare(value, resolver)
+        # A context that was met later may use terms that were left out of an earlier one.
+        while resolver.pruned and resolver.words != words:
+            words = resolver.words
+            prepared = self._prepare(value, resolver)
         if not (resolver.incomplete and collector.strict):
             self._quads.read(orjson.dumps(prepared), RdfFormat.JSON_LD, self._base, self._line)
 
@@ -100,6 +105,12 @@ class JsonLdReader:
         if not self._collector.strict and not self._keep_text:
             self._mend_keywords(value)
             self._mend_node(value)
+        identifier = value.get("@id") or value.get("id")
+        if type(identifier) is str and len(identifier) > MAX_TERM_LENGTH:
+            # The parser holds a copy of it for each value before it gives the first fact.
+            self._collector.spend(
+                len(identifier) * sum(len(each) if type(each) is list else 1 for each in value.values())
+            )
         prepared = {}
         for name, each in value.items():
             if name == "@context":

@@ -76,7 +76,10 @@ def namespaces_in_use(lines: bytes) -> list[str]:
 
 
 def imports(lines: bytes) -> list[str]:
-    return [url.decode() for url in _IMPORTS.findall(lines)]
+    last = lines.rfind(OWL("imports").encode())
+    return (
+        [url.decode() for url in _IMPORTS.findall(lines, 0, lines.find(b"\n", last) + 1)] if last >= 0 else []
+    )
 
 
 def replace_iris(lines: bytes, pattern: bytes, replace: Callable[[Term], Term]) -> bytes:

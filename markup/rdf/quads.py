@@ -1,5 +1,6 @@
 """Taking statements from pyoxigraph: in one call if the input is clean, else one by one."""
 
+import io
 import re
 from collections.abc import Iterator
 from typing import Any
@@ -7,23 +8,39 @@ from typing import Any
 import pyoxigraph
 from pyoxigraph import BlankNode, Literal, NamedNode, Quad, RdfFormat
 
+from kb.model.errors import LimitError
 from kb.model.terms import XSD_STRING, Term, literal
 from markup import iris
-from markup.collector import Collector
+from markup.collector import Collector, shorten
+from markup.limits import max_expansion
 from markup.rdf import lines
 
 _MAX_ERRORS_IN_A_ROW = 20_000
 _POSITION = re.compile(r"^Parser error (?:at|between) line [^:]*: ")
 
 
+class _Output(io.BytesIO):
+    """A long prefix that is used many times can make a small file into a huge one."""
+
+    def __init__(self, limit: int) -> None:
+        super().__init__()
+        self._limit = limit
+
+    def write(self, data: Any) -> int:
+        if self.tell() > self._limit:
+            raise LimitError(f"The file expands to more than {self._limit:,} characters, and was not read.")
+        return super().write(data)
+
+
 def take_whole(collector: Collector, data: bytes, format: RdfFormat) -> dict[bytes, bytes] | None:
     """N-Triples by graph, or None if the input has an error or uses RDF 1.2."""
     written = RdfFormat.N_QUADS if format.supports_datasets else RdfFormat.N_TRIPLES
+    buffer = _Output(max_expansion(len(data)))
     try:
-        output = pyoxigraph.serialize(pyoxigraph.parse(data, format, base_iri=collector.base), format=written)
-    except (SyntaxError, ValueError, OSError):
+        pyoxigraph.serialize(pyoxigraph.parse(data, format, base_iri=collector.base), buffer, written)
+    except (SyntaxError, ValueError, OSError, MemoryError):
         return None
-    assert output is not None, "without a file, the text is returned"
+    output = buffer.getvalue()
     if lines.contains(output, b" )>> ", b")") or _has_direction(output):
         return None
     return lines.split_graphs(output) if format.supports_datasets else {b"": output}
@@ -85,7 +102,12 @@ class QuadReader:
             last = error.lineno
 
     def add(self, quad: Quad, line: int | None) -> None:
-        subject, predicate = self._node(quad.subject), self._node(quad.predicate)
+        property = quad.predicate
+        if property not in self._terms and not iris.SCHEME.match(property.value):
+            message = f"No context defines {shorten(property.value)}, so its values were not read."
+            self._collector.report("undefined-term", "warning", message, near=property.value)
+            return
+        subject, predicate = self._node(quad.subject), self._node(property)
         node = quad.object
         value = self._literal(node, line) if type(node) is Literal else self._node(node)
         name = quad.graph_name

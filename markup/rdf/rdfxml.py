@@ -15,16 +15,19 @@ from markup.xml import check_entities, parse_xml
 if TYPE_CHECKING:
     from lxml.etree import _Element as Element
 
-# pyoxigraph takes these without complaint, and makes the wrong triples of them.
-_EARLY = re.compile(rb"WD-rdf-(?:syntax|schema)|PR-rdf-(?:syntax|schema)|www\.daml\.org/200[01]/|/RDF/RDF/")
-_ENDING = re.compile(rb"</(?:[\w.-]+:)?RDF\s*>(?:\s|<!--.*?-->)*\Z", re.DOTALL)
+_EARLY = re.compile(
+    rb"WD-rdf-(?:syntax|schema)|PR-rdf-(?:syntax|schema)|www\.daml\.org/200[01]/|/RDF/RDF/"
+    rb"|[\t\n ](?:about|resource|ID|parseType)\s*="
+)
+_ENDING = re.compile(rb"</(?:[\w.-]+:)?RDF\s*>(?>\s|<!--.*?-->)*+\Z", re.DOTALL)
 _HEAD = 32768
+_DEEP = 2048
 
 
 def read_rdfxml(collector: Collector, data: bytes) -> bool:
     """Read UTF-8 text. The result is false, and nothing is read, if the bytes turn out not to be UTF-8."""
     data = check_entities(collector, data)
-    if _ENDING.search(data[-1024:]) and not _EARLY.search(data, 0, _HEAD):
+    if _ENDING.search(data[-1024:]) and not _is_early(data) and not _looks_deep(data):
         graphs = take_whole(collector, data, RdfFormat.RDF_XML)
         if graphs is not None and contains(graphs[b""], b"\\r", b"\\") and b"\r" in data:
             # XML 1.0 section 2.11: line ends are normalised.
@@ -45,6 +48,27 @@ def read_rdfxml(collector: Collector, data: bytes) -> bool:
     elif root is not None:
         read_tree(collector, root, collector.base)
     return True
+
+
+def _is_early(data: bytes) -> bool:
+    """pyoxigraph makes wrong triples of the drafts' namespaces and unqualified attributes, without complaint."""
+    return (
+        bool(_EARLY.search(data, 0, _HEAD // 4))
+        or b" about=" in data
+        or b" resource=" in data
+        or b"daml:coll" in data[: 1 << 24]
+    )
+
+
+def _looks_deep(data: bytes) -> bool:
+    """pyoxigraph slows with depth and has no limit, where lxml has one. A large file is sampled."""
+    depth = 0
+    for start in range(0, len(data), max(_HEAD, len(data) // 128)):
+        part = data[start : start + _HEAD]
+        depth += part.count(b"<") - 2 * part.count(b"</") - part.count(b"/>") - part.count(b"<!")
+        if depth > _DEEP:
+            return True
+    return False
 
 
 def _is_owl_xml(root: "Element") -> bool:

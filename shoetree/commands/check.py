@@ -80,7 +80,7 @@ def _show(problems: list[Problem], source: str | None, summary: bool) -> None:
             "site", problems, lambda problem: site_of(problem.source) or "(local files)", spaced=True
         )
         say()
-    counts = Counter(problem.severity for problem in problems)
+    counts: Counter[str] = Counter(problem.severity for problem in problems)
     totals = [
         counted(counts[name], "note" if name == "info" else name) for name in _SEVERITIES if counts[name]
     ]
