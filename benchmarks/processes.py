@@ -1,0 +1,39 @@
+"""Running one contender in a process of its own, and watching the memory of it and its children."""
+
+import json
+import os
+import subprocess
+import sys
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from typing import Any
+
+import psutil
+
+
+def run_alone(module: str, function: str, *arguments: object) -> dict[str, Any]:
+    """What `function(*arguments)` returns, with the peak resident `megabytes` of its process tree."""
+    code = (
+        f"import json, {module} as m; print(json.dumps(m.{function}(*{[str(item) for item in arguments]!r})))"
+    )
+    environment = os.environ | {"SHOETREE_OFFLINE": "1"}
+    process = psutil.Popen([sys.executable, "-c", code], stdout=subprocess.PIPE, env=environment)
+    peak = 0
+    while process.poll() is None:
+        with suppress(psutil.Error):
+            peak = max(
+                peak, sum(item.memory_info().rss for item in [process, *process.children(recursive=True)])
+            )
+        time.sleep(0.05)
+    if process.returncode:
+        raise SystemExit(f"{function} failed")
+    result: dict[str, Any] = json.loads(process.stdout.read())
+    return result | {"megabytes": peak >> 20}
+
+
+@contextmanager
+def timed(times: dict[str, Any], name: str) -> Iterator[None]:
+    start = time.perf_counter()
+    yield
+    times[name] = time.perf_counter() - start
