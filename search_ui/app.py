@@ -2,15 +2,22 @@
 
 import importlib
 import importlib.util
-from typing import Any
+from collections.abc import Sequence
 
 from flask import Flask, Response, g
 from werkzeug.exceptions import HTTPException
 
+from annotator.options import AnnotatorOptions
 from kb.knowledge import KnowledgeBase
 from kb.model.errors import LimitError, ShoetreeError, StoreError
+from kb.text.index import TextUnavailableError
+from search_ui.console import Example, console_blueprint
+from search_ui.crawls import crawls_blueprint
+from search_ui.entities import entities_blueprint
 from search_ui.frame import install_frame
 from search_ui.pages import respond
+from search_ui.paths import paths_blueprint
+from search_ui.search import search_blueprint
 from search_ui.security import Guard
 from search_ui.settings import ServerSettings
 from search_ui.sparql import sparql_blueprint
@@ -23,7 +30,8 @@ def create_app(
     settings: ServerSettings | None = None,
     *,
     host: str = "127.0.0.1",
-    annotator: Any = None,
+    annotator: AnnotatorOptions | None = None,
+    examples: Sequence[Example] = (),
 ) -> Flask:
     """`host` is the address that the server listens on, which decides whether a token is needed."""
     settings = settings or ServerSettings()
@@ -35,14 +43,22 @@ def create_app(
     install_frame(app, knowledge)
     app.register_error_handler(ShoetreeError, _refuse)
     app.register_error_handler(HTTPException, _refuse_request)
-    app.register_blueprint(sparql_blueprint(knowledge))
+    for blueprint in (
+        search_blueprint(knowledge, settings),
+        entities_blueprint(knowledge),
+        paths_blueprint(knowledge),
+        console_blueprint(knowledge, examples),
+        crawls_blueprint(knowledge),
+        sparql_blueprint(knowledge),
+    ):
+        app.register_blueprint(blueprint)
     if importlib.util.find_spec("search_ui.ontologies"):
         module = importlib.import_module("search_ui.ontologies")
         if hasattr(module, "ontologies_blueprint"):
             app.register_blueprint(module.ontologies_blueprint(knowledge), url_prefix="/ontologies")
     if importlib.util.find_spec("annotator.web"):
         module = importlib.import_module("annotator.web")
-        blueprint = module.annotator_blueprint(knowledge, annotator or module.AnnotatorOptions())
+        blueprint = module.annotator_blueprint(knowledge, annotator or AnnotatorOptions())
         app.register_blueprint(blueprint, url_prefix="/annotate")
     return app
 
@@ -57,6 +73,8 @@ def _failure(status: int, title: str, message: str) -> Response:
 def _refuse(error: ShoetreeError) -> Response:
     if isinstance(error, LimitError):
         return _failure(503, "That is too much work", str(error))
+    if isinstance(error, TextUnavailableError):
+        return _failure(503, "Keyword search is unavailable", str(error))
     if isinstance(error, StoreError):
         return _failure(500, "The store cannot be used", str(error))
     return _failure(400, "That request cannot be answered", str(error))

@@ -1,5 +1,6 @@
 """What the base template shows around every page: navigation and the perspective picker."""
 
+from datetime import datetime
 from typing import Any, NamedTuple
 from urllib.parse import urlencode
 
@@ -16,8 +17,8 @@ _SECTIONS = (
     ("Paths", "/paths", ("paths",)),
     ("Ontologies", "/ontologies/", ("ontologies",)),
     ("SPARQL", "/console", ("console",)),
-    ("Crawls", "/crawls", ("crawls", "sites")),
-    ("Annotate", "/annotate/", ("annotator", "annotate")),
+    ("Crawls", "/crawls", ("crawls",)),
+    ("Annotate", "/annotate/", ("annotator",)),
 )
 _GROUPS = {
     WEB: "Everything",
@@ -39,7 +40,7 @@ def install_frame(app: Flask, knowledge: KnowledgeBase) -> None:
         chosen = perspective_name()
         try:
             catalogue = g.view.catalogue if "view" in g else knowledge.view(WEB, True, patience=0).catalogue
-            for item in list_perspectives(knowledge):
+            for item in list_perspectives(knowledge, catalogue):
                 groups.setdefault(_GROUPS[item["kind"]], []).append(item["name"])
         except ShoetreeError:
             return {"groups": {_GROUPS[WEB]: [WEB]}, "chosen": WEB}
@@ -55,10 +56,12 @@ def install_frame(app: Flask, knowledge: KnowledgeBase) -> None:
         picker=picker,
         page_url=page_url,
         perspective_name=perspective_name,
-        json_url=_json_url,
+        url_with=_url_with,
     )
     app.jinja_env.tests["linkable"] = is_linkable
-    app.jinja_env.filters.update(thousands="{:,}".format, counted=_counted, short_url=_short_url)
+    app.jinja_env.filters.update(
+        thousands="{:,}".format, counted=_counted, short_url=_short_url, moment=_moment
+    )
 
 
 def _sections() -> list[Section]:
@@ -72,9 +75,14 @@ def _sections() -> list[Section]:
     ]
 
 
-def _json_url() -> str:
-    kept = [(name, value) for name, value in request.args.items(multi=True) if name != "format"]
-    return "?" + urlencode([*kept, ("format", "json")])
+def _url_with(**changes: object) -> str:
+    """This page's URL with some parameters changed; an empty one is dropped."""
+    kept = [(name, value) for name, value in request.args.items(multi=True) if name not in changes]
+    return "?" + urlencode([item for item in (*kept, *changes.items()) if item[1]], safe="/:")
+
+
+def _moment(seconds: float) -> str:
+    return f"{datetime.fromtimestamp(seconds).astimezone():%Y-%m-%d %H:%M:%S}"
 
 
 def _counted(number: int, noun: str, plural: str = "") -> str:

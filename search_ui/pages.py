@@ -1,7 +1,7 @@
 """What every page shares: its perspective, its parameters, and answering in HTML or JSON."""
 
 import re
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import orjson
@@ -10,6 +10,7 @@ from flask import Response, g, render_template, request, url_for
 from kb.knowledge import KnowledgeBase
 from kb.model.errors import UsageError
 from kb.ontology.catalogue import WEB
+from kb.query.search.snapshots import Snapshot, snapshots_of
 from kb.views.view import View
 
 PATIENCE = 0.25
@@ -28,6 +29,28 @@ def current_view(knowledge: KnowledgeBase) -> View:
         g.view = knowledge.view(perspective_name(), patience=PATIENCE)
     view: View = g.view
     return view
+
+
+def current_snapshot(knowledge: KnowledgeBase) -> Snapshot:
+    """As `current_view`, for the pages that search and browse."""
+    snapshot = snapshots_of(knowledge).recent(perspective_name())
+    g.view = snapshot.view
+    return snapshot
+
+
+def required(name: str) -> str:
+    if not (text := request.args.get(name, "").strip()):
+        raise UsageError(f"The parameter {name} is missing.")
+    return text
+
+
+def one_of(name: str, choices: Sequence[str]) -> str:
+    """The first choice is the default."""
+    text = request.args.get(name, "").strip().lower() or choices[0]
+    if text not in choices:
+        listed = ", ".join(filter(None, dict.fromkeys(choices)))
+        raise UsageError(f"The parameter {name} must be one of {listed}; not {text!r}.")
+    return text
 
 
 def page_url(endpoint: str, **values: Any) -> str:

@@ -6,12 +6,14 @@ import socket
 from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import replace
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 from kb.model.errors import ShoetreeError
+from kb.ontology.catalogue import WEB
 from shoetree.terminal import warn
 
 if TYPE_CHECKING:
+    from annotator.options import AnnotatorOptions
     from shoetree.store import Store
 
 
@@ -31,17 +33,22 @@ def serve(
     host: str = "127.0.0.1",
     port: int = 8000,
     *,
-    annotator: Any = None,
+    annotator: "AnnotatorOptions | None" = None,
     path: str = "/",
     ready: Callable[[str], None] | None = None,
 ) -> None:
     """Serve until interrupted. The URL of `path` is printed, and passed to `ready`, once it will answer."""
-    from waitress import create_server
+    from waitress.server import create_server
 
+    from annotator.options import AnnotatorOptions
+    from crawler.settings import CrawlSettings
+    from kb.query.search.snapshots import snapshots_of
     from search_ui.app import MAX_REQUEST, create_app
     from search_ui.security import needs_token
     from search_ui.settings import ServerSettings
+    from shoetree.demo_site.examples import EXAMPLES
     from shoetree.live import terminate_as_interrupt
+    from workers.settings import IngestSettings
 
     host = host.strip("[]")
     settings = store.settings(ServerSettings)
@@ -51,7 +58,14 @@ def serve(
             warn(
                 f"Other machines can reach this server. To crawl or annotate, use the token {settings.token}"
             )
-        app = create_app(store.knowledge, settings, host=host, annotator=annotator)
+        annotator = annotator or AnnotatorOptions(
+            crawl=store.settings(CrawlSettings),
+            ingest=store.settings(IngestSettings),
+            trusted_visitors=not needs_token(host, settings),
+        )
+        app = create_app(store.knowledge, settings, host=host, annotator=annotator, examples=EXAMPLES)
+        snapshots = snapshots_of(store.knowledge)
+        snapshots.start(WEB)
         logging.getLogger("waitress.queue").setLevel(logging.ERROR)
         threads = max(settings.server_threads, 1)
         server = create_server(
@@ -65,3 +79,4 @@ def serve(
             if ready:
                 ready(url)
             server.run()
+        snapshots.wait()

@@ -5,6 +5,7 @@ from contextlib import contextmanager
 
 from waitress import create_server, wasyncore
 
+from kb.query.search.snapshots import snapshots_of
 from search_ui.app import create_app
 
 
@@ -22,3 +23,4 @@ def served(store, settings=None, **options):
         server.task_dispatcher.shutdown()
         server.trigger.pull_trigger(lambda: wasyncore.close_all(sockets))
         thread.join(10)
+        snapshots_of(store.knowledge).wait()

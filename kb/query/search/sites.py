@@ -1,0 +1,88 @@
+"""What each site's pages hold: their markup by class and by syntax, and their problems."""
+
+from collections import defaultdict
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+import sqlalchemy as sa
+
+from kb.model.terms import local_name, plain
+from kb.reasoning.sql import TYPE_ID, quote
+from kb.record.record import Record
+from kb.record.tables import documents
+from kb.views.view import View
+
+
+class SiteTotals(NamedTuple):
+    site: str
+    pages: int
+    with_markup: int
+    facts: int
+
+
+@dataclass
+class Finding:
+    """A class, a syntax or a kind of problem, with the pages that have it."""
+
+    key: str
+    label: str
+    detail: str = ""
+    urls: set[str] = field(default_factory=set)
+
+
+def list_sites(record: Record, limit: int, offset: int = 0, site: str | None = None) -> list[SiteTotals]:
+    """The sites with the most facts first. Files without a host have the empty site."""
+    facts = sa.func.sum(documents.c.fact_count)
+    marked = sa.func.sum(sa.case((documents.c.fact_count > 0, 1), else_=0))
+    query = sa.select(documents.c.site, sa.func.count(), marked, facts).group_by(documents.c.site)
+    query = query if site is None else query.where(documents.c.site == site)
+    with record.reading() as connection:
+        rows = connection.execute(query.order_by(facts.desc(), documents.c.site).limit(limit).offset(offset))
+        return [SiteTotals(name, *map(int, counts)) for name, *counts in rows]
+
+
+def survey(record: Record, stated: View, site: str) -> tuple[list[str], dict[str, list[Finding]]]:
+    """A site's URLs, and its findings by `type`, `syntax` and `problem`, the commonest first."""
+    found: dict[str, dict[str, Finding]] = defaultdict(dict)
+    query = sa.select(documents.c.url, documents.c.syntaxes, documents.c.problems).where(
+        documents.c.site == site
+    )
+    with record.reading() as connection:
+        rows = connection.execute(query.order_by(documents.c.url)).all()
+    for url, syntaxes, problems in rows:
+        for name in syntaxes or ["none"]:
+            found["syntax"].setdefault(name, Finding(name, name)).urls.add(url)
+        for code, severity, _, _ in problems:
+            found["problem"].setdefault(code, Finding(code, code, severity)).urls.add(url)
+    for problem in late_problems(stated, site):
+        finding = Finding(problem.code, problem.code, problem.severity)
+        found["problem"].setdefault(problem.code, finding).urls.add(problem.url)
+    with stated.cursor() as cursor:
+        classes = cursor.execute(f"""
+            SELECT term, list(DISTINCT url) FROM stated JOIN sources USING (source) JOIN terms ON id = o
+            WHERE p = {TYPE_ID} AND site = {quote(site)} AND starts_with(term, '<') GROUP BY term""").fetchall()
+    catalogue = stated.catalogue
+    for term, urls in classes:
+        owner = catalogue.ontology(catalogue.owner(term)).name
+        found["type"][term] = Finding(plain(term), local_name(term) or plain(term), owner, set(urls))
+    return [row.url for row in rows], {
+        kind: sorted(found[kind].values(), key=lambda item: (-len(item.urls), item.label))
+        for kind in ("type", "syntax", "problem")
+    }
+
+
+class LateProblem(NamedTuple):
+    url: str
+    code: str
+    severity: str
+    line: int | None
+    message: str
+
+
+def late_problems(stated: View, site: str) -> list[LateProblem]:
+    """The problems that show only once a page's claims are read against their ontologies."""
+    with stated.cursor() as cursor:
+        rows = cursor.execute(f"""
+            SELECT url, code, severity, line, message FROM {stated.generation.relation("problems")}
+            JOIN sources USING (source) WHERE site = {quote(site)} ORDER BY url, line""").fetchall()
+    return [LateProblem(*row) for row in rows]

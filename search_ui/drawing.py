@@ -1,0 +1,196 @@
+"""Laying out graphs as boxes and curves, which a template turns into SVG."""
+
+import textwrap
+from collections import defaultdict
+from collections.abc import Mapping, Sequence
+from itertools import pairwise
+from statistics import fmean
+from typing import NamedTuple
+
+from kb.model.graphs import strongly_connected
+from kb.query.search.entities import Description, Group
+from kb.query.search.labels import Shown
+
+_MOST_NEIGHBOURS = 9
+_HEIGHT, _MARGIN = 46, 10
+_WIDTH, _GAP, _BEND_WIDTH, _ROW = 132, 14, 10, 84
+_SWEEPS = 6
+
+
+class Box(NamedTuple):
+    x: float
+    y: float
+    width: float
+    style: str
+    title: str
+    lines: list[str]
+    id: str = ""
+    caption: str = ""
+
+
+class Curve(NamedTuple):
+    path: str
+    style: str = ""
+
+
+class Drawing(NamedTuple):
+    width: float
+    height: float
+    boxes: list[Box]
+    curves: list[Curve]
+
+
+def _wrapped(text: str, width: int, lines: int) -> list[str]:
+    found = textwrap.wrap(text, width) or [""]
+    return (
+        found
+        if len(found) <= lines
+        else [*found[: lines - 1], " ".join(found[lines - 1 :])[: width - 1] + "…"]
+    )
+
+
+class _Neighbour(NamedTuple):
+    value: Shown
+    relations: list[str]
+    stated: bool
+
+
+def _neighbours(groups: list[Group]) -> list[_Neighbour]:
+    """Each linked thing once. Every property gets a turn before any has a second, and stated links come first."""
+    found: dict[str, _Neighbour] = {}
+    turns = [
+        (not fact.stated, turn, group.label, fact)
+        for group in groups
+        for turn, fact in enumerate(group.facts)
+        if fact.value.kind == "thing" and not (fact.parts and ".1>" in fact.triple[1])
+    ]
+    for _, _, label, fact in sorted(turns, key=lambda item: item[:3]):
+        found.setdefault(fact.value.id, _Neighbour(fact.value, [], fact.stated)).relations.append(
+            label.lower()
+        )
+    return list(found.values())[:_MOST_NEIGHBOURS]
+
+
+def neighbourhood(label: str, description: Description) -> Drawing | None:
+    """What links to a thing on its left, and what it links to on its right."""
+    left, right = _neighbours(description.incoming), _neighbours(description.properties)
+    if not left and not right:
+        return None
+    width, reach, row = 210, 290, _HEIGHT + 10
+    height, middle = max(len(left), len(right)) * row + _MARGIN, _MARGIN + reach * bool(left)
+    centre = height / 2
+    boxes = [Box(middle, centre - _HEIGHT / 2, width, "centre", label, _wrapped(label, 26, 2))]
+    curves = []
+    for side, neighbours in ((-1, left), (1, right)):
+        for place, (value, relations, stated) in enumerate(neighbours):
+            x, y = middle + side * reach, centre + (place - (len(neighbours) - 1) / 2) * row
+            caption, lines = _wrapped(", ".join(relations), 32, 1)[0], _wrapped(value.label, 28, 1)
+            boxes.append(Box(x, y - _HEIGHT / 2, width, "thing", value.label, lines, value.id, caption))
+            (x1, y1), (x2, y2) = sorted([(x, y), (middle, centre)])
+            bend = (x1 + width + x2) / 2
+            curves.append(
+                Curve(f"M{x1 + width} {y1}C{bend} {y1} {bend} {y2} {x2} {y2}", "" if stated else "inferred")
+            )
+    return Drawing(middle + reach * bool(right) + width + _MARGIN, height, boxes, curves)
+
+
+def _rows_of(edges: Sequence[tuple[int, int]]) -> dict[int, int]:
+    """Each vertex is below all that lead to it, but for the edges that close cycles."""
+    following: dict[int, list[int]] = {vertex: [] for edge in edges for vertex in edge}
+    for start, end in edges:
+        following[start].append(end)
+    order: list[int] = []
+    rows = dict.fromkeys(following, 0)
+    for group in strongly_connected(following):
+        walk, members = [max(group, key=rows.__getitem__)], set(group)
+        for vertex in walk:
+            members.discard(vertex)
+            order.append(vertex)
+            for end in following[vertex]:
+                if end in members or end not in group:
+                    rows[end] = max(rows[end], rows[vertex] + 1)
+                    walk += [end] if end in members and end not in walk else []
+    for vertex in set(following) - {end for _, end in edges}:
+        rows[vertex] = min(rows[end] for end in following[vertex]) - 1
+    return rows
+
+
+def flowchart(edges: Sequence[tuple[int, int]], vertices: Mapping[int, tuple[Shown, str]]) -> Drawing:
+    """Top to bottom, by Sugiyama's method. `vertices` gives each one's value and style."""
+    depths = _rows_of(edges)
+    routes = []
+    for start, end in edges:
+        step = 1 if depths[end] > depths[start] else -1
+        passed = range(depths[start] + step, depths[end], step)
+        # A long edge bends at a vertex of its own, numbered below 0, in each row that it passes.
+        bends = {-len(depths) - place - 1: depth for place, depth in enumerate(passed)}
+        depths |= bends
+        routes.append([start, *bends, end])
+    xs = _places(depths, routes)
+    top = min(depths.values())
+    ys = {vertex: _MARGIN + (depth - top) * _ROW for vertex, depth in depths.items()}
+    boxes = [
+        Box(
+            xs[vertex] - _WIDTH / 2,
+            ys[vertex],
+            _WIDTH,
+            style,
+            value.label,
+            _wrapped(value.label, 17, 2),
+            value.id,
+        )
+        for vertex, (value, style) in vertices.items()
+    ]
+    curves = []
+    for route in routes:
+        leave, enter = (_HEIGHT, 0) if ys[route[-1]] > ys[route[0]] else (0, _HEIGHT)
+        path = f"M{xs[route[0]]} {ys[route[0]] + leave}"
+        for one, other in pairwise(route):
+            middle = (ys[one] + leave + ys[other] + enter) / 2
+            path += f"C{xs[one]} {middle} {xs[other]} {middle} {xs[other]} {ys[other] + enter}"
+            path += f"V{ys[other] + leave}" if other < 0 else ""
+        curves.append(Curve(path))
+    return Drawing(
+        max(xs.values()) + _WIDTH / 2 + _MARGIN, max(ys.values()) + _HEIGHT + _MARGIN, boxes, curves
+    )
+
+
+def _places(depths: dict[int, int], routes: list[list[int]]) -> dict[int, float]:
+    """Sweep down and up, moving each vertex towards its neighbours in the row before."""
+    linked, rows = defaultdict(list), defaultdict(list)
+    for one, other in (pair for route in routes for pair in pairwise(route)):
+        linked[one].append(other)
+        linked[other].append(one)
+    for vertex, depth in depths.items():
+        rows[depth].append(vertex)
+    xs = {vertex: float(place * _WIDTH) for row in rows.values() for place, vertex in enumerate(row)}
+    for sweep in range(_SWEEPS):
+        before = 1 if sweep % 2 else -1
+        for depth in sorted(rows, reverse=before > 0):
+            wishes = {
+                vertex: fmean(
+                    [xs[item] for item in linked[vertex] if depths[item] == depth + before] or [xs[vertex]]
+                )
+                for vertex in rows[depth]
+            }
+            xs |= _spread(wishes)
+    least = min(xs.values())
+    return {vertex: round(x - least + _WIDTH / 2 + _MARGIN) for vertex, x in xs.items()}
+
+
+def _spread(wishes: dict[int, float]) -> dict[int, float]:
+    """The places nearest to some wishes at which boxes do not overlap (pool adjacent violators)."""
+    end = 0.0
+    offsets: dict[int, float] = {}
+    pools: list[list[int]] = []
+
+    def shift(pool: list[int]) -> float:
+        return fmean(wishes[vertex] - offsets[vertex] for vertex in pool)
+
+    for vertex in sorted(wishes, key=wishes.__getitem__):
+        width = (_WIDTH if vertex >= 0 else _BEND_WIDTH) + _GAP
+        offsets[vertex], end = end + width / 2, end + width
+        pools.append([vertex])
+        while len(pools) > 1 and shift(pools[-2]) > shift(pools[-1]):
+            pools[-2:] = [pools[-2] + pools[-1]]
+    return {vertex: moved + offsets[vertex] for pool in pools for moved in [shift(pool)] for vertex in pool}
