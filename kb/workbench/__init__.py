@@ -1,0 +1,1 @@
+"""The ontology workbench: tools that read, classify, compare, map and trim SHOE and OWL ontologies."""

@@ -1,0 +1,1 @@
+"""Conversion between SHOE and OWL with SWRL, with an account of what one can say and the other cannot."""

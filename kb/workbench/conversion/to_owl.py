@@ -1,0 +1,114 @@
+"""An ontology as OWL 2, with its rules in SWRL."""
+
+import dataclasses
+
+from kb.model.rules import argument_property
+from kb.model.terms import Term, iri, is_iri, local_name
+from kb.model.vocabulary import OWL, SWRLB
+from kb.ontology.shoe_base import BASE_IRI
+from kb.workbench.conversion.losses import Loss
+from kb.workbench.descriptions import in_logic
+from kb.workbench.owl.structure import Axioms, Node, node, renamed, sides_of
+from kb.workbench.workpiece import Workpiece
+
+_ON_INDIVIDUALS = {SWRLB("equal"): "SameAs", SWRLB("notEqual"): "DifferentFrom"}
+
+
+def to_owl(piece: Workpiece, new_iri: str | None = None) -> tuple[Axioms, list[Loss]]:
+    """The terms keep their IRIs, so that they go on matching exported facts, unless `new_iri` moves them."""
+    own, data_properties = piece.own, piece.axioms.data_properties
+    losses = [Loss(item.message, "an error in the source") for item in piece.errors()]
+    losses += [Loss(text, "it is malformed") for text in own.unread]
+    result = Axioms(own.iri, [], dict(own.declared), dict(own.sorts), dict(own.annotations))
+    result.sorts |= {term: "Datatype" for term in data_properties if term in own.kinds}
+    for term, kind in own.kinds.items():
+        result.declared[term] = piece.axioms.kinds.get(term, kind)
+    for axiom in own.logical:
+        converted = axiom
+        if axiom.kind == "Rule" and piece.ontology.language == "shoe":
+            if any(len(atom.parts) > 3 for atom in sides_of(axiom)[1]):
+                why = "SWRL cannot make the node that stands for a fact of three or more arguments"
+                losses.append(Loss(in_logic(piece, axiom), why))
+                continue
+            converted = _swrl(axiom, data_properties)
+            if any(atom.kind == "DifferentFrom" for atom in sides_of(converted)[0]):
+                why = "in SHOE two keys differ, while OWL must be told that they do"
+                losses.append(Loss(in_logic(piece, axiom), why, partly=True))
+        result.logical.append(converted)
+        result.comments[converted] = own.comments.get(axiom, "")
+    if piece.ontology.language == "shoe":
+        header = iri(own.iri)
+        result.annotations[header] = [
+            note for note in own.annotations[header] if note != (OWL("imports"), iri(BASE_IRI))
+        ]
+        used = Axioms(logical=result.logical).kinds
+        result.sorts |= {term: "Datatype" for term in used if term in data_properties}
+        losses += _reshaped(piece)
+    return (_moved(result, piece, new_iri) if new_iri else result), losses
+
+
+def _swrl(rule: Node, data_properties: set[Term]) -> Node:
+    """SWRL's atoms take two arguments at most, and its comparisons take literals only."""
+    body, head = sides_of(rule)
+    atoms = []
+    for number, atom in enumerate(body, 1):
+        predicate, *arguments = map(str, atom.parts)
+        if atom.kind == "Fact" and len(arguments) > 2:
+            fact = f"?{local_name(predicate)}_{number}"
+            atoms.append(node("Type", predicate, fact))
+            for position, argument in enumerate(arguments, 1):
+                atoms.append(node("Fact", argument_property(predicate, position), fact, argument))
+        else:
+            atoms.append(atom)
+    things = {
+        part
+        for atom in atoms
+        if atom.kind != "call"
+        for part in atom.parts[1 : 2 if atom.parts[0] in data_properties else 3]
+    }
+    atoms = [
+        node(_ON_INDIVIDUALS[str(atom.parts[0])], *atom.parts[1:])
+        if atom.kind == "call" and atom.parts[0] in _ON_INDIVIDUALS and things & set(atom.parts[1:])
+        else atom
+        for atom in atoms
+    ]
+    return node("Rule", node("body", *atoms), node("head", *head))
+
+
+def _reshaped(piece: Workpiece) -> list[Loss]:
+    losses = []
+    for term, definition in piece.ontology.definitions.items():
+        name, count = piece.name(term), len(definition.arguments)
+        if count > 2:
+            why = f"OWL has no relation of {count} arguments, so it is a class with a property for each"
+            losses.append(Loss(f"the relation {name}", why, partly=True))
+        elif count and definition.arguments[0] and piece.axioms.is_data(definition.arguments[0][0]):
+            why = "its first argument is a data value, which OWL 2 DL does not allow"
+            losses.append(Loss(f"the relation {name}", why, partly=True))
+        elif any(definition.argument_labels):
+            losses.append(Loss(f"the SHORT of the arguments of {name}", "OWL has no place for it"))
+    if piece.ontology.declarators:
+        losses.append(Loss("DECLARATORS", "they are written as rdfs:seeAlso", partly=True))
+    return losses
+
+
+def _moved(axioms: Axioms, piece: Workpiece, new_iri: str) -> Axioms:
+    namespace = new_iri if new_iri.endswith(("#", "/")) else new_iri + "#"
+
+    def move(term: str) -> str:
+        if term == iri(axioms.iri):
+            return iri(new_iri.removesuffix("#"))
+        return iri(namespace + local_name(term)) if is_iri(term) and piece.owns(term) else term
+
+    return dataclasses.replace(
+        axioms,
+        iri=new_iri.removesuffix("#"),
+        logical=[renamed(axiom, move) for axiom in axioms.logical],
+        declared={move(term): kind for term, kind in axioms.declared.items()},
+        sorts={move(term): sort for term, sort in axioms.sorts.items()},
+        annotations={
+            move(term): [(move(link), move(value)) for link, value in notes]
+            for term, notes in axioms.annotations.items()
+        },
+        comments={renamed(axiom, move): text for axiom, text in axioms.comments.items()},
+    )

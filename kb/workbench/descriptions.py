@@ -1,0 +1,163 @@
+"""What the browser shows of an ontology and of a term (after Swoop)."""
+
+from collections import Counter
+from dataclasses import dataclass
+
+from kb.model.rules import relation_of
+from kb.model.terms import Term
+from kb.model.vocabulary import THING
+from kb.workbench.classification import Classification
+from kb.workbench.owl.english import English
+from kb.workbench.owl.manchester import manchester, naming
+from kb.workbench.owl.structure import ASSERTIONS, Node, names_in, parts_of, subject_of
+from kb.workbench.taxonomy import Taxonomy
+from kb.workbench.workpiece import Workpiece
+
+_FIRST = ("EquivalentClasses", "SubClassOf", "Type", "SubPropertyOf", "Domain", "Range")
+
+
+def in_logic(piece: Workpiece, axiom: Node) -> str:
+    return manchester(axiom, naming(piece.name))
+
+
+def in_english(piece: Workpiece, axiom: Node) -> str:
+    return English(piece.axioms, piece.name).sentence(axiom)
+
+
+def statistics(piece: Workpiece, classified: Classification) -> dict[str, int]:
+    """Terms and axioms are the ontology's own. The hierarchy includes what it builds on."""
+    kinds = Counter(kind for term, kind in piece.terms.items())
+    axioms = Counter(axiom.kind for axiom in piece.own.logical)
+    assertions = sum(axioms[kind] for kind in ASSERTIONS)
+    return {
+        "classes": kinds["class"],
+        "properties": kinds["property"],
+        "individuals": kinds["individual"],
+        "axioms": axioms.total() - axioms["Rule"] - assertions,
+        "rules": axioms["Rule"],
+        "assertions": assertions,
+        "depth": max(classified.taxonomy.depths().values()),
+        "inferred links": len(classified.inferred_links()),
+        "unsatisfiable classes": len(classified.taxonomy.unsatisfiable),
+    }
+
+
+@dataclass
+class Entry:
+    """A term. `lineage` is one way down to it from the top; `definition` and `usage` are axioms."""
+
+    term: Term
+    kind: str
+    label: str
+    description: str
+    unsatisfiable: bool
+    lineage: list[Term]
+    parents: list[Term]
+    equivalents: list[Term]
+    children: list[Term]
+    inferred: set[Term]
+    """The parents, equivalents and children whose link to it only a reasoner finds."""
+    definition: list[Node]
+    usage: list[Node]
+    arguments: list[tuple[str, list[Term]]]
+    properties: list[Term]
+    """Those meant for members of this class."""
+    successor: Term | None
+
+
+def describe(piece: Workpiece, term: Term, classified: Classification) -> Entry:
+    kind = piece.kind(term) or "term"
+    tree = classified.taxonomy if kind == "class" else piece.property_tree
+    first = tree.first(term)
+    parents = [other for other in tree.parents.get(first, ()) if other != THING]
+    children = sorted(tree.children.get(first, ()), key=lambda child: piece.name(child).casefold())
+    inferred = set()
+    if kind == "class":
+        inferred = {
+            other for other in (*parents, *tree.equivalents(term)) if classified.is_inferred(term, other)
+        }
+        inferred.update(child for child in children if classified.is_inferred(child, term))
+    mentions = piece.axioms.mentions.get(term, [])
+    about = [axiom for axiom in mentions if _is_about(axiom, term)]
+    about.sort(
+        key=lambda axiom: (_FIRST.index(axiom.kind) if axiom.kind in _FIRST else len(_FIRST), _size(axiom))
+    )
+    shown = set(about)
+    definition = piece.catalogue.definitions.get(term)
+    return Entry(
+        term,
+        kind,
+        piece.label(term),
+        piece.description(term),
+        term in classified.taxonomy.unsatisfiable,
+        _lineage(tree, first),
+        parents,
+        tree.equivalents(term),
+        children,
+        inferred,
+        about,
+        [axiom for axiom in mentions if axiom not in shown and not _is_link(axiom)],
+        _arguments(piece, term) if kind == "property" else [],
+        _properties(piece, tree.above([term]) - {THING}) if kind == "class" else [],
+        definition.superseded_by if definition else None,
+    )
+
+
+def _is_about(axiom: Node, term: Term) -> bool:
+    if axiom.kind == "Rule":
+        return any(
+            isinstance(atom, Node) and atom.parts[0] == term for atom in parts_of(axiom.parts[1], "head")
+        )
+    mutual = axiom.kind.startswith(("Equivalent", "Disjoint", "Inverse", "Same"))
+    return subject_of(axiom) == term or (mutual and term in axiom.parts)
+
+
+def _is_link(axiom: Node) -> bool:
+    """Whether the tree, or the list of instances, shows it already."""
+    return axiom.kind in ("SubClassOf", "SubPropertyOf", "Type") and not _size(axiom)
+
+
+def _size(axiom: Node) -> int:
+    return sum(isinstance(part, Node) for part in axiom.parts)
+
+
+def _lineage(tree: Taxonomy, term: Term) -> list[Term]:
+    found = []
+    while (term := next(iter(tree.parents.get(term, ())), THING)) != THING:
+        found.append(term)
+    return found[::-1]
+
+
+def _arguments(piece: Workpiece, term: Term) -> list[tuple[str, list[Term]]]:
+    definition = piece.catalogue.definitions.get(term)
+    if definition is None:
+        return []
+    places = ("from", "to") if len(definition.arguments) == 2 else range(1, len(definition.arguments) + 1)
+    labels = dict(enumerate(definition.argument_labels))
+    return [
+        (labels.get(position) or str(place), list(types))
+        for position, (place, types) in enumerate(zip(places, definition.arguments, strict=True))
+        if types
+    ]
+
+
+def _properties(piece: Workpiece, classes: set[Term]) -> list[Term]:
+    definitions = piece.catalogue.definitions
+    found = [
+        term
+        for term in {relation_of(term) or term for term in piece.axioms.of_kind("property")}
+        if term in definitions
+        and any(classes.intersection(types) for types in definitions[term].arguments[:1])
+    ]
+    for term in classes:
+        domains = (axiom for axiom in piece.axioms.mentions.get(term, ()) if axiom.kind == "Domain")
+        found += [link for axiom in domains if axiom.parts[1] == term for link in names_in(axiom.parts[:1])]
+    return sorted(set(found), key=lambda term: piece.name(term).casefold())
+
+
+def stated_instances(piece: Workpiece, term: Term, time_limit: float) -> list[tuple[Term, ...]]:
+    """The members of a class, or the pairs of a property, that the ontology itself names."""
+    tree = piece.classified(time_limit).taxonomy if piece.kind(term) == "class" else piece.property_tree
+    below = tree.below([term])
+    facts = (axiom.parts for axiom in piece.axioms.logical if axiom.kind in ("Type", "Fact"))
+    return sorted({tuple(map(str, arguments)) for predicate, *arguments in facts if predicate in below})

@@ -1,0 +1,1 @@
+"""Ontologies as OWL 2 axioms, the form that every tool of the workbench works on."""

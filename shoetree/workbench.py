@@ -1,0 +1,109 @@
+"""Opening what a user names to `shoetree ontology`: a file, a URL, standard input, or a store's ontology."""
+
+import re
+from collections.abc import Iterable, Iterator
+from contextlib import ExitStack, suppress
+from functools import cached_property
+from pathlib import Path
+from urllib.parse import urlsplit
+from urllib.request import url2pathname
+
+from kb.model.errors import QueryError, ShoetreeError
+from kb.model.problems import Problem
+from kb.record.database import RECORD_FILE
+from kb.record.entries import Content
+from kb.workbench.shelf import Shelf, open_document
+from kb.workbench.workpiece import Workpiece
+from shoetree.sources import open_source
+from shoetree.store import Store
+from workers.ontology_documents import as_content, read_ontology
+
+_EXTENSIONS = re.compile(
+    r"(\.(owl|rdfs?|ttl|nt|n3|nq|jsonld|owx|ofn|omn|obo|xml|html?))?(\.gz)?$", re.IGNORECASE
+)
+
+
+class Workbench(ExitStack):
+    """The store is opened only if it is needed, and never made."""
+
+    def __init__(self, store: Path, extras: Iterable[str] = (), with_imports: bool = True) -> None:
+        super().__init__()
+        self.path, self.extras, self.with_imports = store, list(extras), with_imports
+        self.has_store = (store / RECORD_FILE).exists()
+
+    @cached_property
+    def store(self) -> Store:
+        return self.enter_context(Store(self.path, create=False))
+
+    @cached_property
+    def shelf(self) -> Shelf:
+        return Shelf(self.store.knowledge)
+
+    def open(self, name: str) -> Workpiece:
+        """A file of that name wins over the store's ontology, and that over a URL to be fetched."""
+        if name != "-" and not _is_file(name):
+            is_url = name.lower().startswith(("http://", "https://"))
+            if not self.has_store and not is_url:
+                raise ShoetreeError(
+                    f"There is no file {name}, and no store in {self.path} to look for it in."
+                )
+            try:
+                if self.has_store:
+                    return self.shelf.open(name, self.with_imports)
+            except QueryError as error:
+                if not is_url:
+                    raise QueryError(f"There is no file {name}. {error}") from None
+        main, problems = self._read(name)
+        others = [self._read(extra)[0] for extra in self.extras]
+        piece = open_document(main, others, lambda iri, urls: self._find(main, iri, urls), self.with_imports)
+        if piece is None or not (piece.own.kinds or piece.ontology.extends or piece.own.declared):
+            causes = [problem for problem in problems if problem.severity == "error"][:1]
+            cause = "".join(f" {f'Line {item.line}: ' * bool(item.line)}{item.message}" for item in causes)
+            raise ShoetreeError(f"{name} defines no ontology.{cause}")
+        piece.problems = problems
+        return piece
+
+    def _read(self, source: str) -> tuple[Content, list[Problem]]:
+        page, contexts = open_source(source, store=self.path)
+        try:
+            document = read_ontology(page, contexts)
+        except ShoetreeError as error:
+            raise type(error)(f"Cannot read {source}: {error}.") from None
+        return as_content(document), document.problems
+
+    def _find(self, main: Content, wanted: str, urls: list[str]) -> list[Content]:
+        """What a file builds on is looked for beside it, then in the store. Nothing is fetched."""
+        for path in _neighbours(main.url, wanted, urls):
+            with suppress(ShoetreeError):
+                content = self._read(str(path))[0]
+                if _defines(content, wanted):
+                    return [content]
+        return self.shelf.documents(wanted) if self.has_store else []
+
+
+def _is_file(name: str) -> bool:
+    try:
+        return Path(name).exists() and not Path(name).is_dir()
+    except OSError:
+        return False
+
+
+def _neighbours(url: str, wanted: str, urls: list[str]) -> Iterator[Path]:
+    """The local files that links name, and those in the same folder that are named like the ontology."""
+    if url.startswith("file:"):
+        local = (urlsplit(each).path for each in (*urls, wanted) if each.startswith("file:"))
+        yield from (path for path in (Path(url2pathname(each)) for each in local) if path.is_file())
+        names = [each.rpartition("/")[2] for each in urls] + wanted.split(":")[2:3] * wanted.startswith(
+            "urn:shoe:"
+        )
+        stems = {_EXTENSIONS.sub("", name).lower() for name in (*names, re.split("[/:]", wanted)[-1])}
+        with suppress(OSError):
+            for path in sorted(Path(url2pathname(urlsplit(url).path)).parent.iterdir()):
+                if _EXTENSIONS.sub("", path.name).lower() in stems and path.is_file():
+                    yield path
+
+
+def _defines(content: Content, wanted: str) -> bool:
+    piece = open_document(content, (), lambda *_: ())
+    found = piece.catalogue.names.get(wanted) if piece else None
+    return found is not None and found.known
