@@ -8,13 +8,14 @@ from statistics import fmean
 from typing import NamedTuple
 
 from kb.model.graphs import strongly_connected
+from kb.model.vocabulary import TYPE
 from kb.query.search.entities import Description, Group
 from kb.query.search.labels import Shown
 
 _MOST_NEIGHBOURS = 9
 _HEIGHT, _MARGIN = 46, 10
 _WIDTH, _GAP, _BEND_WIDTH, _ROW = 132, 14, 10, 84
-_SWEEPS = 6
+_SWEEPS = 9
 
 
 class Box(NamedTuple):
@@ -62,7 +63,9 @@ def _neighbours(groups: list[Group]) -> list[_Neighbour]:
         (not fact.stated, turn, group.label, fact)
         for group in groups
         for turn, fact in enumerate(group.facts)
-        if fact.value.kind == "thing" and not (fact.parts and ".1>" in fact.triple[1])
+        if fact.value.kind == "thing"
+        and fact.triple[1] != TYPE
+        and not (group.repeats or (fact.parts and turn))
     ]
     for _, _, label, fact in sorted(turns, key=lambda item: item[:3]):
         found.setdefault(fact.value.id, _Neighbour(fact.value, [], fact.stated)).relations.append(

@@ -18,7 +18,7 @@ from kb.query.search.columns import Column
 from kb.query.search.completion import complete
 from kb.query.search.examples import fields_of, values_in_use
 from kb.query.search.hits import Presenter
-from kb.query.search.query import MAX_TEXT, Filter, Query
+from kb.query.search.query import MAX_TEXT, OPERATORS, Filter, Query
 from kb.query.search.readings import read
 from kb.query.search.selection import Selection
 from kb.query.search.starters import starters
@@ -62,14 +62,11 @@ class Links:
         return (query or self.query).is_empty and not (self._display | display)["view"]
 
     def toggle(self, path: str, value: str) -> str:
-        """Choosing a value also takes the place of words that were typed to find it."""
-        item = Filter("is", path, value)
-        typed = [other for other in self.query.filters if other[:2] == ("has", path)]
-        return self.to(
-            self.query.without(item)
-            if item in self.query.filters
-            else self.query.without(*typed).adding(item)
-        )
+        """A value takes the place of the words and bounds that its property had, as its count assumes."""
+        item, query = Filter("is", path, value), self.query
+        if item in query.filters:
+            return self.to(query.without(item))
+        return self.to(self.lifted(path, "has", "min", "max").adding(item))
 
     def toggle_site(self, site: str) -> str:
         others = tuple(item for item in self.query.sites if item != site)
@@ -78,13 +75,13 @@ class Links:
     def value(self, operator: str, path: str) -> str:
         return " ".join(item.value for item in self.query.filters if item[:2] == (operator, path))
 
-    def unbounded(self, path: str) -> Query:
-        return self.query.without(
-            *(item for item in self.query.filters if item[:2] in (("min", path), ("max", path)))
-        )
+    def lifted(self, path: str, *operators: str) -> Query:
+        """The search without some of a path's filters; by default, all."""
+        wanted = {(operator, path) for operator in operators or OPERATORS}
+        return self.query.without(*(item for item in self.query.filters if item[:2] in wanted))
 
     def between(self, path: str, least: str, most: str) -> str:
-        return self.to(self.unbounded(path).adding(Filter("min", path, least), Filter("max", path, most)))
+        return self.to(self.lifted(path).adding(Filter("min", path, least), Filter("max", path, most)))
 
 
 def search_blueprint(knowledge: KnowledgeBase, settings: ServerSettings) -> Blueprint:

@@ -52,6 +52,7 @@ def chips_of(selection: Selection) -> Iterator[Chip]:
 
 
 def range_label(least: str | None, most: str | None) -> str:
+    least, most = (end and plain_value(end, 40) for end in (least, most))
     if least and most:
         return least if least == most else f"{least} to {most}"
     return f"from {least}" if least else f"up to {most}"

@@ -12,8 +12,9 @@ from kb.query.search import roles
 from kb.query.search.arrays import NO_NODES, Array, Pairs, Tally, distinct, firsts, grouped, mask_of
 from kb.query.search.graph import Graph
 from kb.query.search.labels import Labels
+from kb.query.search.quantities import DURATION, SCALES
 from kb.query.search.things import Things
-from kb.query.search.vocabulary import Path, Step, Vocabulary
+from kb.query.search.vocabulary import Path, Step, Vocabulary, role_name
 
 MAX_PAIRS = 20_000_000
 _LONGEST_VALUE = 80
@@ -28,8 +29,9 @@ class Column:
         self.pairs = Pairs(things, values)
         self.values, codes = np.unique(self.pairs.right, return_inverse=True)
         self.codes = codes.astype(np.int32)
-        kinds = np.bincount(graph.kinds[self.pairs.right], minlength=len(Kind))
-        self.scale = next((kind for kind in (Kind.NUMBER, Kind.MOMENT) if kinds[kind] * 2 > len(codes)), None)
+        kinds = np.bincount(graph.kinds[self.pairs.right], minlength=DURATION + 1)
+        scales = () if role_name(path[-1].terms[0]) in roles.CODES else SCALES
+        self.scale = next((kind for kind in scales if kinds[kind] * 2 > len(codes)), None)
         """The kind of most of its values, if they can be put in ranges."""
 
     def counts(self, chosen: Array) -> Array:
@@ -96,18 +98,30 @@ class Columns:
         """The things that have a value for each of `facets`."""
         return Tally([column.pairs.left[firsts(column.pairs.left)] for column in self.facets])
 
+    def _overshadowed(self) -> Array:
+        """The properties that say hardly more than one below them: `supply` above `recipeIngredient`."""
+        links, vocabulary = self._graph.links, self._vocabulary
+        above = [
+            wider
+            for node, term in vocabulary.shown_properties.items()
+            for item in vocabulary.ancestors(term)
+            if (wider := vocabulary.nodes.get(item)) in vocabulary.shown_properties
+            and len(links[node]) >= 0.85 * len(links[wider])
+        ]
+        return mask_of(above, self._graph.size)
+
     def _candidates(self) -> Iterator[tuple[Path, Array, Array]]:
         graph, vocabulary, labels, things = self._graph, self._vocabulary, self._labels, self._things
         s, p, o, terms = graph.subjects, graph.properties, graph.objects, vocabulary.properties
         is_iri = graph.kinds == Kind.IRI
         readable = (graph.is_literal & ~labels.is_url) | labels.is_named | (is_iri & ~things.nested)
         readable &= is_iri | (graph.lengths[labels.nodes] <= _LONGEST_VALUE) & (graph.lengths > 0)
-        usable = self.telling[p] & ~things.terms[s]
+        usable = (self.telling & ~self._overshadowed())[p] & ~things.terms[s]
         links = np.flatnonzero(usable & readable[o] & ~things.tuples[s])
         for node, rows in grouped(p[links]).items():
             yield (Step((terms[node],)),), s[links[rows]], o[links[rows]]
         # One step away: anything about a part or an unnamed thing, and the numbers and dates of any other.
-        scalar = (graph.kinds == Kind.NUMBER) | (graph.kinds == Kind.MOMENT)
+        scalar = np.isin(graph.kinds, list(SCALES))
         links = np.flatnonzero(usable & readable[o] & (scalar[o] | ~labels.is_named[s] | things.nested[s]))
         onward = Pairs(s[links], links)
         steps = np.flatnonzero(usable & mask_of(onward.left, graph.size)[o] & ~things.tuples[s])

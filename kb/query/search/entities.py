@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from kb.model.rules import relation_of
+from kb.model.rules import Atom, relation_of, tuple_node
 from kb.model.terms import Term, Triple, iri, local_name, plain
 from kb.model.vocabulary import RDF, TYPE
 from kb.query.search import roles
@@ -31,6 +31,8 @@ class Fact:
     sources: list[str] = field(default_factory=list)
     parts: list["Group"] = field(default_factory=list)
     """What is known of the value, if it is a part of the thing and not a thing of its own."""
+    arguments: list[tuple[str, Shown]] = field(default_factory=list)
+    """For a fact with three or more arguments, the others with their labels."""
 
 
 @dataclass
@@ -40,6 +42,8 @@ class Group:
     facts: list[Fact]
     total: int
     property: str = ""
+    repeats: bool = False
+    """Whether it only follows from a narrower property, with the same texts or parts."""
 
 
 class Description(NamedTuple):
@@ -113,7 +117,13 @@ class Describer:
 
     def _outgoing(self, node: int, depth: int) -> list[Group]:
         links = self._by_property(self._graph.outgoing.of(node))
-        groups = [self._group(Step((term,)), rows, slice(MAX_SHOWN), depth) for term, rows in links.items()]
+        values = {term: set(self._graph.objects[rows].tolist()) for term, rows in links.items()}
+        ancestors, results = self._vocabulary.ancestors, self._snapshot.things.results
+        wider = {item for term in links for item in ancestors(term) if values.get(item) == values[term]}
+        groups = []
+        for term in sorted(links, key=lambda term: term in wider):
+            groups.append(self._group(Step((term,)), links[term], slice(MAX_SHOWN), depth))
+            groups[-1].repeats = term in wider and not results[list(values[term])].any()
         for term, rows in self._by_property(self._graph.incoming.of(node)).items():
             if relation_of(term) and term.endswith(".1>") and self._is_usual(term):
                 groups.append(self._group(Step((term,), True), rows, slice(MAX_SHOWN), depth))
@@ -132,40 +142,60 @@ class Describer:
         return sorted(groups, key=lambda group: group.label)
 
     def _group(self, step: Step, links: Array, cut: slice, depth: int) -> Group:
-        graph, labels, things = self._graph, self._snapshot.labels, self._snapshot.things
-        term = step.terms[0]
+        graph, vocabulary, term = self._graph, self._vocabulary, step.terms[0]
         others = (graph.subjects if step.inverse else graph.objects)[links]
-        links = links[np.lexsort((labels.order[others], graph.numbers[others]))]
-        facts = []
-        for link in links[cut].tolist():
-            subject, value = int(graph.subjects[link]), int(graph.objects[link])
-            other = subject if step.inverse else value
-            address = role_name(term) in roles.ADDRESSES and not step.inverse and not things.results[other]
-            shown = labels.show(other, address, _LONGEST_TEXT)
-            if step.inverse and things.nested[other] and not things.tuples[other]:
-                owner = labels.show(int(things.owners.of(other)[0]))
-                shown = owner._replace(label=f"{shown.label} (in {owner.label})")
-            fact = self._fact(subject, self._vocabulary.properties[int(graph.properties[link])], value, shown)
-            inline = things.tuples[other] if step.inverse else things.nested[other] or things.lists[other]
-            if inline and depth < MAX_DEPTH and other not in self._opened and len(self._opened) < MAX_PARTS:
-                self._opened.add(other)
-                fact.parts = self._inside(other, term if step.inverse else None, depth + 1)
-            facts.append(fact)
-        relation = relation_of(term) if step.inverse else None
-        label = capitalised(self._vocabulary.label(relation or term))
-        group = Group(self._vocabulary.path_name((step,)), label, facts, len(links), plain(relation or term))
+        links = links[np.lexsort((self._snapshot.labels.order[others], graph.numbers[others]))]
+        ends = zip(graph.subjects[links[cut]].tolist(), graph.objects[links[cut]].tolist(), strict=True)
+        if relation := relation_of(term) if step.inverse else None:
+            facts = [self._tuple(subject, relation, term) for subject, _ in ends]
+        elif step.inverse:
+            facts = [self._fact(subject, term, value, self._in_context(subject)) for subject, value in ends]
+        else:
+            facts = [self._value(subject, term, value, depth) for subject, value in ends]
+        label = capitalised(vocabulary.label(relation or term))
+        group = Group(vocabulary.path_name((step,)), label, facts, len(links), plain(relation or term))
         self._groups.append(group)
         return group
 
-    def _inside(self, node: int, skipped: Term | None, depth: int) -> list[Group]:
-        if self._snapshot.things.lists[node]:
-            return [self._items(node, depth)]
-        groups = self._outgoing(node, depth)
-        if skipped:
-            groups = sorted(
-                (item for item in groups if item.property != plain(skipped)), key=lambda item: item.property
-            )
-        return groups
+    def _in_context(self, node: int) -> Shown:
+        """A part has no meaning alone, so it leads to its owner."""
+        labels, owners = self._snapshot.labels, self._snapshot.things.owners.of(node)
+        if not len(owners):
+            return labels.show(node)
+        owner = labels.show(int(owners[0]))
+        return owner._replace(label=f"{labels.label(node)} (in {owner.label})")
+
+    def _value(self, subject: int, along: Term, value: int, depth: int) -> Fact:
+        things = self._snapshot.things
+        address = role_name(along) in roles.ADDRESSES and not things.results[value]
+        fact = self._fact(subject, along, value, self._snapshot.labels.show(value, address, _LONGEST_TEXT))
+        has_room = depth < MAX_DEPTH and len(self._opened) < MAX_PARTS
+        if (things.nested[value] or things.lists[value]) and has_room and value not in self._opened:
+            self._opened.add(value)
+            inside = things.lists[value]
+            fact.parts = [self._items(value, depth + 1)] if inside else self._outgoing(value, depth + 1)
+        return fact
+
+    def _tuple(self, node: int, relation: Term, skipped: Term) -> Fact:
+        """A fact with three or more arguments, but for the one that is being described."""
+        graph, vocabulary = self._graph, self._vocabulary
+        links = self._by_property(graph.outgoing.of(node))
+        arguments = {
+            term: int(graph.objects[links[term][0]])
+            for term in sorted(links, key=lambda term: (len(term), term))
+        }
+        fact = Fact(self._snapshot.labels.show(node), (graph.term(node), TYPE, relation))
+        fact.arguments = [
+            (vocabulary.label(term), self._snapshot.labels.show(value))
+            for term, value in arguments.items()
+            if term != skipped
+        ]
+        terms = tuple(map(graph.term, arguments.values()))
+        alike = graph.nodes([tuple_node(Atom(term, terms)) for term in vocabulary.relations_like(relation)])
+        pages = self._snapshot.things.sources.expand(np.append(alike, node))[1]
+        fact.sources = sorted({graph.urls[page] for page in pages.tolist()})
+        fact.stated = bool(fact.sources)
+        return fact
 
     def _items(self, node: int, depth: int) -> Group:
         """The members of an RDF list, in order."""
@@ -205,6 +235,7 @@ class Describer:
             if not fact.stated and (part := graph.view.perspective.ground_axioms.get(fact.triple)):
                 fact.stated, fact.sources = True, list(part.sources)
         for group in self._groups:
+            group.repeats &= not any(fact.stated for fact in group.facts)
             # Steps and ingredients read best in the order in which their page gave them.
             group.facts.sort(key=lambda fact: (_position(fact), places.get(id(fact), len(s))))
 

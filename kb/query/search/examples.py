@@ -6,12 +6,10 @@ import numpy as np
 
 from kb.model.rules import relation_of
 from kb.model.terms import Term
-from kb.model.values import Kind
 from kb.model.vocabulary import is_built_in
 from kb.query.search import roles
-from kb.query.search.arrays import Array
-from kb.query.search.columns import Column
 from kb.query.search.facets import Choice, value_choices
+from kb.query.search.quantities import SCALES
 from kb.query.search.selection import Selection
 from kb.query.search.vocabulary import Path, Step, role_name
 
@@ -25,7 +23,7 @@ class Field:
     label: str
     group: str
     kind: str
-    """`text`, `number` or `date`."""
+    """`text`, `number`, `date` or `duration`."""
     count: int
     """How many members of the class have a value."""
     description: str = ""
@@ -92,8 +90,7 @@ def _kind(selection: Selection, path: Path) -> str:
     if path[-1].inverse or path[-1].terms[0] not in snapshot.vocabulary.nodes:
         return "text"
     kinds = snapshot.graph.kinds[snapshot.columns.pairs(path[-1]).right]
-    named = {"number": Kind.NUMBER, "date": Kind.MOMENT}
-    return next((name for name, kind in named.items() if (kinds == kind).sum() * 2 > len(kinds)), "text")
+    return next((name for kind, name in SCALES.items() if (kinds == kind).sum() * 2 > len(kinds)), "text")
 
 
 def values_in_use(selection: Selection, name: str, containing: str, limit: int) -> tuple[list[Choice], int]:
@@ -101,8 +98,8 @@ def values_in_use(selection: Selection, name: str, containing: str, limit: int) 
     snapshot = selection.snapshot
     path = snapshot.vocabulary.path(name)
     chosen = selection.without(path)
-    column: Column = snapshot.columns.column(path, np.flatnonzero(chosen))
-    counts: Array = column.counts(chosen)
+    column = snapshot.columns.column(path, np.flatnonzero(chosen))
+    counts = column.counts(chosen)
     if containing:
         counts = counts * snapshot.labels.containing(containing)[column.values]
     return value_choices(selection, column, counts, limit), int(np.count_nonzero(counts))

@@ -10,6 +10,7 @@ from kb.model.values import Kind
 from kb.query.search.arrays import Array, distinct, firsts, largest
 from kb.query.search.bounds import write_number
 from kb.query.search.columns import Column
+from kb.query.search.quantities import SCALES
 from kb.query.search.selection import LOCAL_FILES, Selection
 
 MAX_CLASSES = 120
@@ -36,6 +37,13 @@ class Branch(Choice):
     """Whether it belongs in the short form of the tree."""
     children: list["Branch"] = field(default_factory=list)
 
+    def descendants(self) -> list["Branch"]:
+        """Nearest first."""
+        found = list(self.children)
+        for branch in found:
+            found += branch.children
+        return found
+
 
 @dataclass
 class Range:
@@ -49,7 +57,7 @@ class Facet:
     path: str
     label: str
     kind: str
-    """`values`, `number` or `date`."""
+    """`values`, `number`, `date`, or `duration`, which is in minutes."""
     choices: list[Choice] = field(default_factory=list)
     more: int = 0
     """How many further values there are."""
@@ -112,16 +120,18 @@ def property_facets(selection: Selection, common: list[Column]) -> list[Facet]:
         column = next((item for item in columns.facets if item.path == path), None)
         if facet := _facet(selection, column or columns.column(path, np.flatnonzero(chosen)), chosen, True):
             found.append(facet)
-    seen = set()
+    seen, spare = set(), []
     for column in common:
         if len(found) >= MAX_FACETS:
             break
         if column.path not in selection.paths and (facet := _facet(selection, column, selection.mask, False)):
             # A property and the one above it often divide the results in the same way.
             division = repr((facet.choices, facet.ranges and (facet.label, facet.ranges)))
-            found += [] if division in seen else [facet]
+            if division not in seen:
+                crowded = facet.ranges and sum(bool(item.ranges) for item in found) * 2 >= MAX_FACETS
+                (spare if crowded else found).append(facet)
             seen.add(division)
-    return found
+    return found + spare[: max(MAX_FACETS - len(found), 0)]
 
 
 def value_choices(selection: Selection, column: Column, counts: Array, limit: int) -> list[Choice]:
@@ -147,12 +157,14 @@ def _facet(selection: Selection, column: Column, chosen: Array, in_use: bool) ->
     facet = Facet(name, vocabulary.path_label(column.path), "values")
     by_value = in_use and all(item.operator == "is" for item in selection.paths[column.path])
     if column.scale and not by_value:
-        facet.kind = "number" if column.scale == Kind.NUMBER else "date"
+        facet.kind = SCALES[column.scale]
         facet.ranges = _ranges(selection, column, chosen)
         return facet if len(facet.ranges) > (not in_use) else None
     counts = column.counts(chosen)
     used = counts[counts > 0]
-    narrows = len(used) and (used < total).any() and (used.max() > 1 or (total <= 8 and len(used) <= 8))
+    repeats = used[used > 1].sum() * 8 > used.sum()
+    shared = repeats or (len(used) <= total <= 8 and len(column.values) * 4 < len(column.pairs) * 3)
+    narrows = shared and (used < total).any()
     if not (in_use or narrows):
         return None
     facet.choices = value_choices(selection, column, counts, MAX_CHOICES)

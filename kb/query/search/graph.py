@@ -11,6 +11,7 @@ from kb.model.terms import Term, iri, literal, term_id
 from kb.model.values import Kind
 from kb.model.vocabulary import OWL, RDFS, SAME_AS
 from kb.query.search.arrays import Array, Pairs, grouped, mask_of
+from kb.query.search.quantities import with_quantities
 from kb.reasoning.sql import TYPE_ID, among
 from kb.record.record import Record
 from kb.record.tables import documents
@@ -75,11 +76,13 @@ class Graph:
             )
         self.ids: Array = terms["id"].to_numpy()
         self.size = len(self.ids)
-        self.kinds: Array = terms["kind"].to_numpy()
-        self.numbers: Array = terms["number"].to_numpy()
         self.texts = terms["text"].cast(pa.large_string()).combine_chunks()
         self._suffixes = terms["suffix"].combine_chunks().dictionary_encode()
-        self.is_string = (self.kinds == Kind.STRING) | (self.kinds == Kind.TAGGED)
+        kinds: Array = terms["kind"].to_numpy()
+        self.kinds, self.numbers = with_quantities(kinds, terms["number"].to_numpy(), self.texts)
+        self.is_spelt = self.kinds != kinds
+        """Whether a number or duration is one only to a reader, and not to SPARQL."""
+        self.is_string = (kinds == Kind.STRING) | (kinds == Kind.TAGGED)
         self.is_literal = self.kinds > Kind.IRI
         columns = [*facts.columns, axioms["s"], *stated.columns[:2], *same.columns, pages["source"]]
         s, p, o, in_axioms, described, describing, names, representatives, self.pages = self._nodes(columns)

@@ -1,5 +1,6 @@
 """Results as cards and as rows."""
 
+import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple
@@ -20,6 +21,7 @@ from kb.text.snippets import Highlighter, Piece, clipped
 MAX_VALUES = 12
 _CARD_LINES, _CARD_VALUES = 4, 3
 _SNIPPET_VALUES = 200
+_PARAGRAPHS = re.compile(r"</?(?:p|br|div)\s*/?>", re.IGNORECASE)
 
 
 class Cell(NamedTuple):
@@ -64,7 +66,7 @@ def summary_of(snapshot: Snapshot, node: int) -> str:
         for along, value in zip(graph.properties[links].tolist(), graph.objects[links].tolist(), strict=True):
             if (name := role_name(properties[along])) in roles.SUMMARIES and graph.lengths[value]:
                 found.append((page != node, graph.is_foreign[value], roles.SUMMARIES.index(name), value))
-    return graph.text(min(found)[-1]) if found else ""
+    return _PARAGRAPHS.sub(" ", graph.text(min(found)[-1])) if found else ""
 
 
 class Presenter:

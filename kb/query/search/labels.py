@@ -14,6 +14,7 @@ from kb.model.vocabulary import PREFIXES
 from kb.query.search import roles
 from kb.query.search.arrays import NO_NODES, Array, Pairs, firsts, mask_of
 from kb.query.search.graph import Graph, as_mask
+from kb.query.search.quantities import DURATION, seconds_of
 from kb.query.search.vocabulary import Vocabulary, capitalised, role_name
 from kb.text.catching_up import title_id
 from kb.text.snippets import clipped
@@ -22,11 +23,10 @@ from kb.text.words import fold
 MAX_KEY = 300
 """The longest text, in bytes, that can be chosen as a value."""
 
+_REMEMBERED = 16
 _END_OF_IRI = r"^.*[/#:]([^/#]+)[/#]*$"
-_DURATION = re.compile(
-    r"P(?:0Y)?(?:0M)?(?:(\d{1,9})D)?T?(?:(\d{1,9})H)?(?:(\d{1,9})M)?(?:(\d{1,9})(?:\.\d+)?S)?"
-)
 _MOMENT = re.compile(r"(\d{4}-\d\d-\d\d)T(\d\d:\d\d)[\d:.Z+-]*")
+_LONG_DECIMAL = re.compile(r"-?[0-9]{1,4}\.[0-9]{9,}")
 _WELL_KNOWN = "^(" + "|".join(map(re.escape, PREFIXES.values())) + ")"
 
 
@@ -39,18 +39,12 @@ class Shown(NamedTuple):
     """What the filter `is` takes to choose it; empty if it cannot be chosen."""
 
 
-def seconds_of(text: str) -> int | None:
-    """An ISO 8601 duration, such as a recipe's PT1H30M."""
-    match = _DURATION.fullmatch(text)
-    if not match or not any(match.groups()):
-        return None
-    return sum(int(part or 0) * unit for part, unit in zip(match.groups(), (86400, 3600, 60, 1), strict=True))
-
-
 def plain_value(text: str, width: int) -> str:
-    """A literal's text for people: dates without their seconds, durations in hours and minutes."""
+    """A literal's text for people: no seconds in a date, no endless decimals, and durations in words."""
     if match := _MOMENT.fullmatch(text):
         return match[1] if match[2] == "00:00" else f"{match[1]} {match[2]}"
+    if _LONG_DECIMAL.fullmatch(text):
+        return f"{float(text):.6g}"
     if (seconds := seconds_of(text)) is None:
         return clipped(text, width) or "(empty)"
     parts = {"h": seconds // 3600, "min": seconds // 60 % 60, "s": seconds % 60}
@@ -69,6 +63,7 @@ class Labels:
         self.nodes = np.arange(graph.size, dtype=np.int32)
         """The node whose text each node is called by."""
         self.nodes[graph.representatives[graph.pages[self.titles >= 0]]] = self.titles[self.titles >= 0]
+        self._containing: dict[str, Array] = {}
         self.names = self._choose_names()
         self.is_named = self.nodes != np.arange(graph.size)
 
@@ -118,19 +113,26 @@ class Labels:
         """One node for all that count as the same value: texts, and named blank nodes, that read alike."""
         graph = self._graph
         keys = np.arange(graph.size, dtype=np.int32)
-        by_text = np.flatnonzero(graph.is_string | ((graph.kinds == Kind.BLANK) & self.is_named))
-        groups = [(by_text, self.order)]
-        groups += [
-            (np.flatnonzero(graph.kinds == kind), graph.numbers) for kind in (Kind.NUMBER, Kind.BOOLEAN)
-        ]
-        for nodes, values in groups:
-            ordered = nodes[np.argsort(values[nodes], kind="stable")]
+        named = (graph.kinds == Kind.BLANK) & self.is_named
+        by_size = (Kind.NUMBER, Kind.BOOLEAN, DURATION)
+        groups = [(np.flatnonzero(graph.kinds == kind), graph.numbers) for kind in by_size]
+        by_text = (graph.is_literal | named) & ~np.isin(graph.kinds[self.nodes], by_size)
+        for nodes, values in (*groups, (np.flatnonzero(by_text), self.order)):
+            ordered = nodes[np.lexsort((graph.lengths[nodes], graph.kinds[self.nodes[nodes]], values[nodes]))]
             starts = firsts(values[ordered])
             keys[ordered] = self.nodes[ordered[starts]][np.cumsum(starts) - 1]
+        keys[named] = keys[self.nodes[named]]
         return keys
 
     def containing(self, text: str) -> Array:
         """The literals that have all the words of a text in them, and the things with such a name."""
+        if (found := self._containing.get(text)) is None:
+            if len(self._containing) > _REMEMBERED:
+                self._containing.clear()
+            found = self._containing[text] = self._scan(text)
+        return found
+
+    def _scan(self, text: str) -> Array:
         nodes, texts = np.arange(self._graph.size), self.folded
         for word in sorted(set(fold(text).split()), key=len, reverse=True):
             found = pc.match_substring(texts, word)
@@ -153,6 +155,8 @@ class Labels:
             return clipped(unquote(re.sub(_END_OF_IRI, r"\1", text)).replace("_", " ").strip() or text, width)
         if kind == Kind.BOOLEAN:
             return "Yes" if graph.numbers[node] else "No"
+        if kind == Kind.NUMBER and not graph.is_string[node] and "E" in text.upper():
+            text = f"{graph.numbers[node]:.15g}"
         return plain_value(text, width)
 
     def show(self, node: int, address: bool = False, width: int = 140) -> Shown:

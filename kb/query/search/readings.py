@@ -11,9 +11,10 @@ import numpy as np
 from kb.model.errors import UsageError
 from kb.model.terms import Term
 from kb.model.values import Kind
-from kb.query.search.arrays import Array, distinct, largest, mask_of
+from kb.query.search.arrays import Array, distinct, grouped, mask_of
 from kb.query.search.bounds import read_bound, read_number, write_number
 from kb.query.search.lexicon import LONGEST_PHRASE
+from kb.query.search.quantities import SCALES
 from kb.query.search.query import Filter, Query
 from kb.query.search.selection import Selection
 from kb.query.search.snapshots import Snapshot
@@ -27,7 +28,7 @@ _TRIED = 8
 _WORD = re.compile(r'"[^"]*"|[<>]=?|[^\s<>]+')
 _COMPARISON = re.compile(
     r"(?:(?P<max>under|below|before|until|up to|at most|less than|<=?)"
-    r"|(?P<min>over|above|after|since|from|at least|more than|>=?)) (?P<end>\S+)"
+    r"|(?P<min>over|above|after|since|from|at least|more than|>=?)) (?P<end>\S+)(?: min(?:ute)?s?)?"
     r"|(?:between|from) (?P<least>\S+) (?:and|to) (?P<most>\S+)",
     re.IGNORECASE,
 )
@@ -180,7 +181,7 @@ class _Reader:
         except UsageError:
             return []
         kinds = set(graph.kinds[values].tolist())
-        if not kinds & {Kind.NUMBER, Kind.MOMENT}:
+        if not kinds & SCALES.keys():
             return []
         if (number := read_number(comparison["end"] or "")) is not None:
             if (comparison["min"] or comparison["max"]).lower() in ("before", "after"):
@@ -205,11 +206,19 @@ class _Reader:
             if whole:
                 exact = (tokens(snapshot.labels.label(node)) == tokens(text) for node in named[:50].tolist())
                 named = named[:50][np.fromiter(exact, bool)]
-            links = graph.incoming.expand(named)[1]
-            links = links[among[graph.subjects[links]]]
-            properties, counts = np.unique(graph.properties[links], return_counts=True)
-            usable = snapshot.columns.telling[properties]
-            for node in properties[usable][largest(counts[usable], 2)].tolist():
-                path = snapshot.vocabulary.path_name((Step((snapshot.vocabulary.properties[node],)),))
-                values = distinct(graph.objects[links[graph.properties[links] == node]])
-                yield self._filter(path, values, text.replace('"', ""))
+            options = []
+            for inverse, index, ends, others in (
+                (False, graph.incoming, graph.subjects, graph.objects),
+                (True, graph.outgoing, graph.objects, graph.subjects),
+            ):
+                links = index.expand(named)[1]
+                links = links[among[ends[links]] & snapshot.columns.telling[graph.properties[links]]]
+                for node, rows in grouped(graph.properties[links]).items():
+                    step = Step((snapshot.vocabulary.properties[node],), inverse)
+                    options.append(
+                        ((inverse, -len(rows), -len(graph.links[node])), step, others[links[rows]])
+                    )
+            for _, step, values in sorted(options, key=lambda option: option[:2])[:2]:
+                yield self._filter(
+                    snapshot.vocabulary.path_name((step,)), distinct(values), text.replace('"', "")
+                )

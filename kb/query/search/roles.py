@@ -24,6 +24,8 @@ PLUMBING = frozenset(
     )
 )
 """Properties that are there for programs. They make no facets, and no lines on a card."""
+CODES = frozenset(_names("postalCode postal-code zip sku mpn gtin8 productID identifier telephone issn id"))
+"""Properties whose digits are no amount."""
 CONTAINERS = frozenset(
     _names("mainEntity primaryTopic itemListElement item hasPart blogPost children itemReviewed itemOffered")
 )

@@ -12,13 +12,14 @@ from kb.model.values import Kind
 from kb.query.search.arrays import Array, firsts, largest, mask_of
 from kb.query.search.bounds import read_bound, read_number
 from kb.query.search.graph import as_mask
-from kb.query.search.labels import seconds_of
+from kb.query.search.quantities import DURATION
 from kb.query.search.query import Filter, Query
 from kb.query.search.snapshots import Snapshot
 from kb.query.search.vocabulary import Path
 from kb.text.index import TextUnavailableError
 from kb.text.words import Keyword, fold
 
+TRUTHS = {"yes": 1.0, "true": 1.0, "no": 0.0, "false": 0.0}
 LOCAL_FILES = "local files"
 """What stands for the site of documents that have none."""
 
@@ -87,7 +88,7 @@ class Selection:
         groups = []
         if chosen := [self._equal(value) for operator, _, value in filters if operator == "is"]:
             groups.append(reduce(np.logical_or, chosen))
-        if bounds := [self._within(item) for item in filters if item.operator in ("min", "max")]:
+        if bounds := [self.within(item) for item in filters if item.operator in ("min", "max")]:
             groups.append(reduce(np.logical_and, bounds))
         groups += [self._containing(value) for operator, _, value in filters if operator == "has"]
         return reduce(np.logical_and, (self.snapshot.columns.leading_to(path, values) for values in groups))
@@ -96,13 +97,14 @@ class Selection:
         graph, labels = self.snapshot.graph, self.snapshot.labels
         if (term := named_term(value)) and (node := graph.node(term)) is not None:
             return mask_of([node], graph.size)
-        mask = as_mask(pc.equal(labels.folded, fold(value).strip()))[labels.nodes] & (graph.kinds != Kind.IRI)
-        return mask | self._same_value(value)  # type: ignore[no-any-return]
+        written = as_mask(pc.equal(labels.folded, fold(value).strip())) & graph.is_literal
+        nodes = written if written.any() else self._same_value(value)
+        return mask_of(labels.keys[nodes], graph.size).take(labels.keys)
 
     def _containing(self, value: str) -> Array:
         """Numbers are matched whole: 4 is not in 140."""
         graph = self.snapshot.graph
-        found = self.snapshot.labels.containing(value) & (graph.kinds != Kind.NUMBER)
+        found = self.snapshot.labels.containing(value) & ((graph.kinds != Kind.NUMBER) | graph.is_string)
         if (node := graph.node(named_term(value) or iri(value))) is not None:
             found[node] = True
         return found | self._same_value(value)  # type: ignore[no-any-return]
@@ -115,13 +117,13 @@ class Selection:
                 mask |= (graph.kinds == kind) & (graph.numbers == number)
         return mask
 
-    def _within(self, item: Filter) -> Array:
+    def within(self, item: Filter) -> Array:
+        """The values on the right side of a bound. A number bounds durations too, in minutes."""
         graph = self.snapshot.graph
         compare = np.less_equal if item.operator == "max" else np.greater_equal
+        number, moment = read_bound(item.value, item.operator == "max")
         mask = mask_of([], graph.size)
-        for kind, end in zip(
-            (Kind.NUMBER, Kind.MOMENT), read_bound(item.value, item.operator == "max"), strict=True
-        ):
+        for kind, end in ((Kind.NUMBER, number), (DURATION, number), (Kind.MOMENT, moment)):
             if end is not None:
                 mask |= (graph.kinds == kind) & compare(graph.numbers, end)
         return mask
@@ -149,13 +151,7 @@ class Selection:
 
     def _sort_keys(self, values: Array) -> Array:
         """Numbers, dates and durations by size if most values are such; otherwise everything by label."""
-        graph = self.snapshot.graph
-        numbers = graph.numbers[values]
-        if seconds_of(graph.text(int(values[0]))) is not None:
-            numbers = np.array([seconds_of(text) for text in graph.texts.take(values).to_pylist()], float)
+        numbers = self.snapshot.graph.numbers[values]
         if np.isnan(numbers).sum() * 2 <= len(values):
             return numbers
         return self.snapshot.labels.order[values].astype(float)
-
-
-TRUTHS = dict.fromkeys(("yes", "true", "1"), 1.0) | dict.fromkeys(("no", "false", "0"), 0.0)

@@ -43,10 +43,10 @@ class Things:
         """How much is said of each node and of its parts."""
         np.add.at(self.weights, self.owners.right, self.weights[self.owners.left])
         typed = self._mask(graph.classes.left)
-        pictures = vocabulary.instances_of(roles.PART_CLASSES) & (self.weights == 0)
+        strays = vocabulary.instances_of(roles.PART_CLASSES) & ~labels.is_named
         speaks = self._mask(graph.subjects[graph.is_literal[graph.objects]])
         telling = typed | speaks | (graph.kinds == Kind.IRI)
-        self.results = data & telling & ~(self.nested | furniture | pictures | self.tuples | self.lists)
+        self.results = data & telling & ~(self.nested | furniture | strays | self.tuples | self.lists)
         self.echoes = Pairs(NO_NODES, NO_NODES)
         """Descriptions of pages, with the things that those pages are about and are named after."""
         self.subjects = self._find_subjects(data)

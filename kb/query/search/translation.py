@@ -3,11 +3,15 @@
 import re
 from collections.abc import Iterator
 from datetime import UTC, datetime, timedelta
+from functools import reduce
+
+import numpy as np
 
 from kb.model.sites import site_named
 from kb.model.terms import Term, literal, local_name, namespace_of
 from kb.model.vocabulary import XSD
 from kb.query.search import roles
+from kb.query.search.arrays import distinct
 from kb.query.search.bounds import read_bound, read_number, write_number
 from kb.query.search.chips import value_label
 from kb.query.search.query import Filter
@@ -15,6 +19,7 @@ from kb.query.search.selection import LOCAL_FILES, TRUTHS, Selection, named_term
 from kb.query.search.vocabulary import Path, role_name
 from kb.text.words import keywords
 
+_MOST_LISTED = 300
 _EPOCH = datetime(1970, 1, 1, tzinfo=UTC)
 
 
@@ -63,9 +68,7 @@ class _Writer:
             for item in (item for item in filters if item.operator == "has"):
                 yield from self._values(path, [item.value], whole=False)
             if bounds := [item for item in filters if item.operator in ("min", "max")]:
-                value = self.variable(local_name(path[-1].terms[0]))
-                yield f"?thing {self.path(path)} {value} ."
-                yield from (f"FILTER({self._bound(value, item)})" for item in bounds)
+                yield from self._range(path, bounds)
         if sites := selection.query.sites:
             hosts = "|".join(
                 re.sub(r"([.\[\]])", r"\\\1", site_named(site)) for site in sites if site != LOCAL_FILES
@@ -115,6 +118,18 @@ class _Writer:
             if item.lower() in TRUTHS and number is None:
                 tests.append(f"{value} = {'true' if TRUTHS[item.lower()] else 'false'}")
         yield f"FILTER({' || '.join(tests)})"
+
+    def _range(self, path: Path, bounds: list[Filter]) -> Iterator[str]:
+        selection, value = self._selection, self.variable(local_name(path[-1].terms[0]))
+        graph = selection.snapshot.graph
+        test = " && ".join(f"({self._bound(value, item)})" for item in bounds)
+        # SPARQL cannot compare durations, nor numbers that are written as text, so those are listed.
+        spelt = reduce(np.logical_and, map(selection.within, bounds), graph.is_spelt)
+        values = selection.snapshot.columns.pairs(path[-1]).right
+        if listed := [graph.term(node) for node in distinct(values[spelt[values]])[:_MOST_LISTED].tolist()]:
+            test += f" || {value} IN ({', '.join(listed)})"
+        yield f"?thing {self.path(path)} {value} ."
+        yield f"FILTER({test})"
 
     def _bound(self, value: str, item: Filter) -> str:
         number, moment = read_bound(item.value, item.operator == "max")

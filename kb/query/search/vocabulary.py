@@ -61,8 +61,25 @@ class Vocabulary:
 
     def ancestors(self, term: Term) -> list[Term]:
         if term not in self._ancestors:
-            self._ancestors[term] = self._perspective.hierarchy.ancestors(term)
+            found = [term, *self._perspective.hierarchy.ancestors(term)]
+            for item in found if term in self._wider_relations else ():
+                found += [other for other in self._wider_relations.get(item, ()) if other not in found]
+            self._ancestors[term] = found[1:]
         return self._ancestors[term]
+
+    @cached_property
+    def _wider_relations(self) -> dict[Term, list[Term]]:
+        """The hierarchy of relations with three or more arguments, which renames and versions make."""
+        found = defaultdict(list)
+        for rule in self._perspective.program.rules:
+            if len(rule.head) == len(rule.body) == 1 and not rule.tests:
+                [head], [body] = rule.head, rule.body
+                if len(head.arguments) > 2 and head.arguments == body.arguments:
+                    found[body.predicate].append(head.predicate)
+        return dict(found)
+
+    def relations_like(self, relation: Term) -> list[Term]:
+        return [relation, *(term for term in self._wider_relations if self.usual(term) == relation)]
 
     def is_relation(self, term: Term) -> bool:
         """Whether a term is a relation of three or more arguments, whose facts are nodes of that class."""
@@ -104,9 +121,9 @@ class Vocabulary:
         return as_words(name.replace(":", "_")) or name
 
     def class_label(self, term: Term) -> str:
-        """With its ontology's name, if another class in use has the same label."""
+        """With its ontology's name, if another class in use has the same label. Schema.org's go without."""
         label = capitalised(self.label(term))
-        if len(self._classes_by_label.get(label.lower(), ())) < 2:
+        if term in SCHEMA or len(self._classes_by_label.get(label.lower(), ())) < 2:
             return label
         catalogue = self._perspective.catalogue
         name = catalogue.ontology(catalogue.owner(term)).name
