@@ -99,6 +99,7 @@ def _by_root(name: str, attributes: str, declared_xml: bool, claimed: str) -> st
         return "xhtml" if claimed in ("xhtml", "xml") or (declared_xml and claimed != "html") else "html"
     if name in ("shoe", "svg", "rss", "feed", "urlset", "sitemapindex"):
         return "html" if name == "svg" and claimed == "html" else "xml"
-    if "xmlns" in attributes and claimed != "html" and (claimed == "rdfxml" or "rdf-syntax" in attributes):
+    could_be_html = claimed == "html" or name in ("div", "span", "p", "body", "head", "section", "article")
+    if "xmlns" in attributes and not could_be_html and (claimed == "rdfxml" or "rdf-syntax" in attributes):
         return "rdfxml"
     return claimed if claimed in ("html", "xhtml", "xml") else "xml" if declared_xml else "html"

@@ -3,6 +3,7 @@
 These are an author's mistakes, not contradictions: in RDFS a domain adds a type and forbids nothing.
 """
 
+import difflib
 import re
 from collections.abc import Collection, Iterable, Mapping
 from functools import cached_property
@@ -11,12 +12,13 @@ from typing import NamedTuple
 from kb.model.problems import Severity
 from kb.model.terms import Term, is_blank, is_iri, local_name, namespace_of, plain, split_literal
 from kb.model.values import INTEGER_RANGES, MOMENT_TYPES, Kind, value_of
-from kb.model.vocabulary import OWL, PREFIXES, RDF, RDFS, SCHEMA, XSD, is_built_in
+from kb.model.vocabulary import OG, OWL, PREFIXES, RDF, RDFS, SCHEMA, XSD, is_built_in
 from kb.ontology.catalogue import Catalogue, did_you_mean
 from kb.ontology.usage_built_in import BUILT_IN_NAMES
 
 _PREFIXES = {namespace: prefix for prefix, namespace in PREFIXES.items()}
 _LABELLED_TERMS = 10
+_LIKENESS = 0.74
 _NUMBER = r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?"
 _CLOCK = r"\d\d:\d\d(:\d\d(\.\d+)?)?(Z|[+-]\d\d(:?\d\d)?)?"
 _DATE = rf"-?\d{{4}}(-\d\d(-\d\d(T{_CLOCK})?)?)?"
@@ -60,6 +62,13 @@ def _either(names: Iterable[str]) -> str:
     *others, last = sorted(set(names))
     shown = [*others[:5], f"{len(others) - 4} others"] if len(others) > 5 else [*others, last]
     return " or ".join(filter(None, (", ".join(shown[:-1]), shown[-1])))
+
+
+def _suggest(written: str, names: Iterable[str]) -> str:
+    """Among thousands of names some are always a little alike, so only close ones are offered."""
+    by_case = {name.lower(): name for name in names}
+    close = difflib.get_close_matches(written[:80].lower(), by_case, 3, _LIKENESS)
+    return did_you_mean(written[:80], [by_case[name] for name in close])
 
 
 def _quoted(term: Term) -> str:
@@ -119,7 +128,9 @@ class Judge:
         # SHOE claims are checked as they are resolved. `query-input` is schema.org's way to annotate actions.
         if is_built_in(term) or term.startswith("<urn:shoe:") or not self.knows_vocabulary(term):
             return None
-        if term in SCHEMA and name.endswith(("-input", "-output")):
+        if (term in SCHEMA and name.endswith(("-input", "-output"))) or (
+            term in OG and name.endswith(":url")
+        ):
             return None
         definition = self._definitions.get(term)
         if definition is None or {definition.kind, kind} == {"class", "property"}:
@@ -138,9 +149,9 @@ class Judge:
     def _unknown(self, term: Term, kind: str, names: Iterable[str]) -> Finding:
         vocabulary = _PREFIXES.get(namespace_of(term)) or namespace_of(term)
         name = local_name(term)
-        return Finding(
-            "unknown-term", "error", f"{vocabulary} has no {kind} {name}.{did_you_mean(name, names)}", (name,)
-        )
+        message = f"{vocabulary} has no {kind} {name}.{_suggest(name, names)}"
+        # Sites that read OpenGraph accept many properties that its vocabulary never listed.
+        return Finding("unknown-term", "warning" if term in OG else "error", message, (name,))
 
     def _expected(self, predicate: Term, position: int) -> tuple[Term, ...]:
         definition = self._definitions.get(predicate)
@@ -240,4 +251,4 @@ class Judge:
             message = f"{name_of(predicate)} expects {_either(wanted)}, not the text {_quoted(value)}."
             return Finding("expected-thing", "warning", message, near)
         message = f"{name_of(predicate)} expects {_either(wanted)}, not {_quoted(value)}."
-        return Finding("bad-value", "warning", message + did_you_mean(text[:80], choices), near)
+        return Finding("bad-value", "warning", message + _suggest(text, choices), near)

@@ -141,5 +141,5 @@ class _ScriptLines:
 def _xml_text(text: str) -> str:
     """In XHTML a script's content is XML, with entities and CDATA sections."""
     parts = re.split(r"<!\[CDATA\[|\]\]>", text)
-    parts[::2] = map(unescape, parts[::2])
+    parts[::2] = [re.sub(r"&#?\w{1,30};", lambda match: unescape(match[0]), part) for part in parts[::2]]
     return "".join(parts)

@@ -60,11 +60,16 @@ class JsonLdReader:
         if not isinstance(value, dict | list):
             collector.report("syntax", "error", "JSON-LD must be an object or an array.", self._line)
             return
+        nodes = value if isinstance(value, list) else [value]
+        names = (name for node in nodes if isinstance(node, dict) for name in node)
+        if not self._embedded and value and not any("@" in name or ":" in name for name in names):
+            collector.report("unknown-format", "error", "This is JSON but not JSON-LD: it has no @context.")
+            return
         words = words_in(value)
         self._keep_text = "@json" in words
         resolver = ContextResolver(collector, words, self._line if self._embedded else None)
         context = None
-        for node in value if isinstance(value, list) else [value]:
+        for node in nodes:
             if isinstance(node, dict) and not collector.strict:
                 self._mend_keywords(node)
                 context = node.get("@context") or context
@@ -116,9 +121,7 @@ class JsonLdReader:
             if name == "@context":
                 prepared[name] = resolver.resolve(each, self._base)
             else:
-                prepared[name] = (
-                    each if name == "@value" and type(each) is not str else self._prepare(each, resolver)
-                )
+                prepared[name] = each if name == "@value" else self._prepare(each, resolver)
         return prepared
 
     def _unescaped(self, text: str) -> str:

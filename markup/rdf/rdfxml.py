@@ -19,6 +19,8 @@ _EARLY = re.compile(
     rb"WD-rdf-(?:syntax|schema)|PR-rdf-(?:syntax|schema)|www\.daml\.org/200[01]/|/RDF/RDF/"
     rb"|[\t\n ](?:about|resource|ID|parseType)\s*="
 )
+# By the usual capitals, a class with rdf:resource or a property with rdf:about.
+_SWAPPED = re.compile(rb"<(?:\w++:)?+(?:[A-Z][a-z]*+ rdf:resource|[a-z][A-Za-z]*+ rdf:about=[^<>]*+(?<=/)>)")
 _ENDING = re.compile(rb"</(?:[\w.-]+:)?RDF\s*>(?>\s|<!--.*?-->)*+\Z", re.DOTALL)
 _HEAD = 32768
 _DEEP = 2048
@@ -27,7 +29,7 @@ _DEEP = 2048
 def read_rdfxml(collector: Collector, data: bytes) -> bool:
     """Read UTF-8 text. The result is false, and nothing is read, if the bytes turn out not to be UTF-8."""
     data = check_entities(collector, data)
-    if _ENDING.search(data[-1024:]) and not _is_early(data) and not _looks_deep(data):
+    if _ENDING.search(data[-1024:]) and not _is_misread(data) and not _looks_deep(data):
         graphs = take_whole(collector, data, RdfFormat.RDF_XML)
         if graphs is not None and contains(graphs[b""], b"\\r", b"\\") and b"\r" in data:
             # XML 1.0 section 2.11: line ends are normalised.
@@ -50,13 +52,12 @@ def read_rdfxml(collector: Collector, data: bytes) -> bool:
     return True
 
 
-def _is_early(data: bytes) -> bool:
-    """pyoxigraph makes wrong triples of the drafts' namespaces and unqualified attributes, without complaint."""
+def _is_misread(data: bytes) -> bool:
+    """Signs of what pyoxigraph makes wrong triples of without complaint. The costly searches cover only the start."""
     return (
-        bool(_EARLY.search(data, 0, _HEAD // 4))
+        bool(_EARLY.search(data, 0, _HEAD // 4) or _SWAPPED.search(data, 0, _HEAD))
         or b" about=" in data
         or b" resource=" in data
-        or b"daml:coll" in data[: 1 << 24]
     )
 
 

@@ -102,4 +102,8 @@ def test_a_file_url_is_never_asked_for():
 
 
 def test_plain_json_is_not_taken_for_schema_org():
-    assert read_text('{"name": "my-package", "version": "1.0"}').ntriples == b""
+    assert codes(read_text('{"name": "my-package", "version": "1.0"}')) == ["unknown-format"]
+
+
+def test_an_explicit_value_is_not_decoded():
+    assert b'"&amp;"' in read_text(page(ANN.replace('"Ann"', '{"@value": "&amp;"}'))).ntriples

@@ -17,7 +17,6 @@ def rdfxml(content, namespace=RDF):
         ("<A><p>R&D&nbsp;&eacute;</p></A>", '[] a ex:A; ex:p "R&D\u00a0é" .'),
         ("<A><p>some <b>bold</b> text</p></A>", '[] a ex:A; ex:p "some bold text" .'),
         ("<A><p><B/><C/></p></A>", "[] a ex:A; ex:p [a ex:B], [a ex:C] ."),
-        ('<A rdf:resource="a"><p rdf:about="b"/></A>', "<a> a ex:A; ex:p <b> ."),
         ('<A rdfs:label="x"/>', '[] a ex:A; rdfs:label "x" .'),
         ('<A rdf:bagID="g">text</A>', '[] a ex:A; rdf:value "text" .'),
         ("<rdf:li/><B/>", "[] a ex:B ."),
@@ -28,6 +27,11 @@ def test_faulty_rdfxml(content, expected):
     assert facts(document) == trig(expected)
     assert {problem.line for problem in document.problems} == {2}
     assert "error" in {problem.severity for problem in read_text(rdfxml(content), strict=True).problems}
+
+
+def test_about_and_resource_in_each_other_s_place():
+    document = read_text(rdfxml('<A rdf:resource="a"><p rdf:about="b"/></A>'))
+    assert (facts(document), codes(document)) == (trig("<a> a ex:A; ex:p <b> ."), ["rdfxml-repaired"] * 2)
 
 
 def test_unqualified_attributes_are_allowed():
