@@ -5,18 +5,21 @@ from collections.abc import Iterable, Iterator
 from contextlib import ExitStack, suppress
 from functools import cached_property
 from pathlib import Path
+from typing import TYPE_CHECKING
 from urllib.parse import urlsplit
 from urllib.request import url2pathname
 
+import shoetree
 from kb.model.errors import QueryError, ShoetreeError
 from kb.model.problems import Problem
-from kb.record.database import RECORD_FILE
 from kb.record.entries import Content
 from kb.workbench.shelf import Shelf, open_document
 from kb.workbench.workpiece import Workpiece
 from shoetree.sources import open_source
-from shoetree.store import Store
 from workers.ontology_documents import as_content, read_ontology
+
+if TYPE_CHECKING:
+    from shoetree.store import Store
 
 _EXTENSIONS = re.compile(
     r"(\.(owl|rdfs?|ttl|nt|n3|nq|jsonld|owx|ofn|omn|obo|xml|html?))?(\.gz)?$", re.IGNORECASE
@@ -29,11 +32,18 @@ class Workbench(ExitStack):
     def __init__(self, store: Path, extras: Iterable[str] = (), with_imports: bool = True) -> None:
         super().__init__()
         self.path, self.extras, self.with_imports = store, list(extras), with_imports
-        self.has_store = (store / RECORD_FILE).exists()
 
     @cached_property
-    def store(self) -> Store:
-        return self.enter_context(Store(self.path, create=False))
+    def has_store(self) -> bool:
+        if not self.path.is_dir():
+            return False
+        from kb.record.database import RECORD_FILE
+
+        return (self.path / RECORD_FILE).exists()
+
+    @cached_property
+    def store(self) -> "Store":
+        return self.enter_context(shoetree.open(self.path, create=False))
 
     @cached_property
     def shelf(self) -> Shelf:
@@ -105,5 +115,4 @@ def _neighbours(url: str, wanted: str, urls: list[str]) -> Iterator[Path]:
 
 def _defines(content: Content, wanted: str) -> bool:
     piece = open_document(content, (), lambda *_: ())
-    found = piece.catalogue.names.get(wanted) if piece else None
-    return found is not None and found.known
+    return piece is not None and piece.has_at_hand(wanted)

@@ -1,6 +1,6 @@
 """Classification: the hierarchy that follows from an ontology (TONES D15, the chapters on CEL and FaCT++)."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Container, Iterator
 from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
@@ -27,6 +27,7 @@ class Row(NamedTuple):
 
     depth: int
     term: Term
+    parent: Term
     inferred: bool
     repeated: bool
 
@@ -52,7 +53,7 @@ class Classification:
         waiting = [(0, THING, THING)]
         while waiting:
             depth, term, parent = waiting.pop()
-            yield Row(depth, term, self.is_inferred(term, parent), term in seen and term in children)
+            yield Row(depth, term, parent, self.is_inferred(term, parent), term in seen and term in children)
             if term not in seen:
                 seen.add(term)
                 ordered = sorted(children.get(term, ()), key=lambda child: name(child).lower(), reverse=True)
@@ -84,13 +85,15 @@ def needs_reasoner(axioms: Axioms) -> bool:
     )
 
 
-def classify(axioms: Axioms, time_limit: float, cache: tuple[Path, str] | None = None) -> Classification:
+def classify(
+    axioms: Axioms, time_limit: float, cache: tuple[Path, str] | None = None, preferred: Container[Term] = ()
+) -> Classification:
     """`cache` is a folder, and a key that changes when the axioms do."""
     classes, links = axioms.of_kind("class"), stated_links(axioms)
-    stated = Taxonomy(classes, links)
+    stated = Taxonomy(classes, links, (), preferred)
     if not needs_reasoner(axioms):
         return Classification(stated, stated, False, [])
     reach: Callable[[], Verdict] = partial(run_limited, reason, axioms.bare(), time_limit=time_limit)
     verdict = remembered(*cache, time_limit, reach) if cache else attempt(reach)
-    taxonomy = Taxonomy(classes, [*links, *verdict.links], verdict.unsatisfiable)
+    taxonomy = Taxonomy(classes, [*links, *verdict.links], verdict.unsatisfiable, preferred)
     return Classification(taxonomy, stated, verdict.inconsistent, verdict.warnings)

@@ -152,7 +152,9 @@ def _properties(piece: Workpiece, classes: set[Term]) -> list[Term]:
     for term in classes:
         domains = (axiom for axiom in piece.axioms.mentions.get(term, ()) if axiom.kind == "Domain")
         found += [link for axiom in domains if axiom.parts[1] == term for link in names_in(axiom.parts[:1])]
-    return sorted(set(found), key=lambda term: piece.name(term).casefold())
+    tree = piece.property_tree
+    firsts = {tree.first(term) if term in tree.groups else term for term in found}
+    return sorted(firsts, key=lambda term: piece.name(term).casefold())
 
 
 def stated_instances(piece: Workpiece, term: Term, time_limit: float) -> list[tuple[Term, ...]]:

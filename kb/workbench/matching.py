@@ -10,7 +10,7 @@ from kb.model.terms import Term, local_name
 from kb.model.vocabulary import SCHEMA, SHOE_BASE
 from kb.ontology.shoe_references import value_types
 from kb.reasoning.wording import as_words
-from kb.workbench.taxonomy import grouped, property_links, stated_links
+from kb.workbench.taxonomy import grouped, property_links, reachable, stated_links
 from kb.workbench.workpiece import Workpiece
 
 Relation: TypeAlias = Literal["=", "<", ">"]
@@ -78,7 +78,9 @@ class _Side:
             for term in self.shapes
         }
         self.neighbours: dict[Term, set[tuple[str, Term]]] = defaultdict(set)
-        for child, parent in (*stated_links(piece.own), *property_links(piece.own)):
+        links = [*stated_links(piece.own), *property_links(piece.own)]
+        self.parents = grouped(links)
+        for child, parent in links:
             self._join(child, "parent", parent)
         for term, definition in piece.ontology.definitions.items():
             for position, types in enumerate(definition.arguments):
@@ -122,8 +124,24 @@ def propose(first: Workpiece, second: Workpiece, min_score: float = MIN_SCORE) -
                         names.setdefault((near, far), (0.0, "=", ""))
     found = [_weigh(one, other, pair, evidence, anchors) for pair, evidence in names.items()]
     chosen = _one_to_one([item for item in found if item.score >= min(min_score, MIN_SCORE)])
+    equals = [item for item in chosen if item.relation == "="]
+    twins = {("<", item.first): item.second for item in equals} | {
+        (">", item.second): item.first for item in equals
+    }
     fresh = (item for item in chosen if not one.origins(item.first) & other.origins(item.second))
-    return [item for item in fresh if item.score >= min_score]
+    return [item for item in fresh if item.score >= min_score and not _follows(item, twins, one, other)]
+
+
+def _follows(item: Correspondence, twins: dict[tuple[str, Term], Term], one: _Side, other: _Side) -> bool:
+    """Whether the narrower term is already under the equivalent of the broader one."""
+    if item.relation == "=":
+        return False
+    side, narrow, broad = (
+        (one, item.first, (">", item.second))
+        if item.relation == "<"
+        else (other, item.second, ("<", item.first))
+    )
+    return twins.get(broad) in reachable([narrow], side.parents)
 
 
 def _namesakes(one: _Side, other: _Side) -> Iterator[tuple[Term, Term]]:
@@ -145,9 +163,9 @@ def _by_name(one: _Side, other: _Side, term: Term, match: Term) -> tuple[float, 
             joined = "".join(ours), "".join(theirs)
             spelling = difflib.SequenceMatcher(None, *joined)
             if joined[0] == joined[1]:
-                found.append(
-                    (1.0, "=", "same name" if local_name(term) == local_name(match) else "same words")
-                )
+                is_named_alike = _words(local_name(term)) == _words(local_name(match))
+                reason = "same name" if is_named_alike else "same label"
+                found.append((1.0, "=", reason))
             elif is_class and (ours[-len(theirs) :] == theirs or theirs[-len(ours) :] == ours):
                 relation: Relation = "<" if len(ours) > len(theirs) else ">"
                 found.append((_NARROWER_NAME, relation, "one name ends in the other"))

@@ -2,8 +2,8 @@
 
 import threading
 from collections.abc import Callable, Iterable
+from typing import TYPE_CHECKING
 
-from kb.knowledge import KnowledgeBase
 from kb.model.document import split_ntriples
 from kb.model.errors import QueryError
 from kb.model.ontology import Ontology
@@ -18,6 +18,9 @@ from kb.record.entries import Content
 from kb.workbench.verdicts import fingerprint
 from kb.workbench.workpiece import Workpiece
 
+if TYPE_CHECKING:
+    from kb.knowledge import KnowledgeBase
+
 Finder = Callable[[str, list[str]], Iterable[Content]]
 """Given an ontology's IRI and the URLs that USE-ONTOLOGY tags give for it, the documents that define it."""
 
@@ -27,29 +30,26 @@ _KEPT = 8
 class Shelf:
     """A store's ontologies. The last few that were opened stay open, until their documents change."""
 
-    def __init__(self, knowledge: KnowledgeBase) -> None:
+    def __init__(self, knowledge: "KnowledgeBase") -> None:
         self.knowledge = knowledge
         self._open: dict[str, Workpiece] = {}
         self._lock = threading.Lock()
 
-    def find(self, name: str) -> Ontology:
-        catalogue = self.knowledge.catalogue()
+    def open(self, name: str, with_imports: bool = True, catalogue: Catalogue | None = None) -> Workpiece:
+        """A server passes the `catalogue` that it has, so as not to wait for a running crawl."""
+        catalogue, record = catalogue or self.knowledge.catalogue(), self.knowledge.record
         try:
-            return catalogue.find(name)
+            ontology = catalogue.find(name)
         except QueryError:
             hint = did_you_mean(name, catalogue.names) or " `shoetree ontology list` shows them all."
             raise QueryError(f"This store has no ontology called {name}.{hint}") from None
-
-    def open(self, name: str, with_imports: bool = True) -> Workpiece:
-        ontology, catalogue, record = self.find(name), self.knowledge.catalogue(), self.knowledge.record
         if not ontology.known:
             raise QueryError(
                 f"Pages use {ontology.name}, but this store lacks its definition. Load or crawl that first."
             )
-        urls = sorted(
-            {url for level in catalogue.ancestry([ontology]) for item in level for url in item.sources}
-        )
-        key = fingerprint(record, urls, ontology.iri, ontology.name, with_imports)
+        family = [item for level in catalogue.ancestry([ontology]) for item in level]
+        urls = sorted({url for item in family for url in item.sources})
+        key = fingerprint(record, urls, with_imports, [(item.name, len(item.definitions)) for item in family])
         with self._lock:
             piece = self._open.pop(key, None)
             if piece is None:

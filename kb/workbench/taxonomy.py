@@ -1,7 +1,7 @@
 """A hierarchy of classes or properties: direct links, equivalents, and classes that can have no members."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Container, Iterable, Iterator, Mapping
 
 from kb.model.graphs import strongly_connected
 from kb.model.terms import Term, Triple
@@ -52,13 +52,18 @@ def property_links(axioms: Axioms) -> list[Link]:
 
 
 class Taxonomy:
-    """Equivalent terms form a group that its first member stands for. `owl:Thing` is above everything.
+    """Equivalent terms form a group that its first member, a `preferred` one if it can be, stands for.
 
     `parents` and `children` link those first members only, and leave out every link that others imply.
+    `owl:Thing` is above everything.
     """
 
     def __init__(
-        self, terms: Iterable[Term], links: Iterable[Link], unsatisfiable: Iterable[Term] = ()
+        self,
+        terms: Iterable[Term],
+        links: Iterable[Link],
+        unsatisfiable: Iterable[Term] = (),
+        preferred: Container[Term] = (),
     ) -> None:
         self.unsatisfiable = sorted(set(unsatisfiable) - {NOTHING})
         known = {THING, *terms} - {NOTHING, *self.unsatisfiable}
@@ -68,7 +73,7 @@ class Taxonomy:
                 above[child].add(parent)
         self.groups: dict[Term, list[Term]] = {}
         for group in strongly_connected(above):
-            group.sort(key=lambda term: (term != THING, term))
+            group.sort(key=lambda term: (term != THING, term not in preferred, term))
             self.groups |= dict.fromkeys(group, group)
         self.parents: dict[Term, list[Term]] = {}
         # Groups were entered before those above them, so in reverse each finds its ancestors' links reduced.

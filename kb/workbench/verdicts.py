@@ -6,17 +6,20 @@ import os
 from collections.abc import Callable, Iterable
 from importlib.metadata import version
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from filelock import FileLock
 
 from kb.model.errors import ShoetreeError
-from kb.record.record import Record
 from kb.workbench.reasoner import Verdict
+
+if TYPE_CHECKING:
+    from kb.record.record import Record
 
 _FORMAT = 1
 
 
-def fingerprint(record: Record, urls: Iterable[str], *choices: object) -> str:
+def fingerprint(record: "Record", urls: Iterable[str], *choices: object) -> str:
     """Changes when one of the documents does, or one of the choices."""
     summaries = record.summaries(sorted(set(urls)))
     parts = [(each.url, each.content_hash, each.reader_version, each.fact_count) for each in summaries]

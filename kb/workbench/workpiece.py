@@ -23,7 +23,7 @@ from kb.record.entries import Content
 from kb.workbench.classification import Classification, classify
 from kb.workbench.owl.from_shoe import shoe_axioms
 from kb.workbench.owl.reading import read_axioms
-from kb.workbench.owl.structure import Axioms
+from kb.workbench.owl.structure import Axioms, subject_of
 from kb.workbench.taxonomy import Taxonomy, grouped, property_links
 
 _USUAL_PREFIXES = {namespace: prefix for prefix, namespace in PREFIXES.items()}
@@ -89,9 +89,16 @@ class Workpiece:
 
     @cached_property
     def missing_imports(self) -> list[Ontology]:
-        names = self.catalogue.names
-        wanted = (names.get(other) or self.catalogue.ontology(other) for other in self.header("imports"))
-        return [item for item in wanted if not item.known and not is_built_in(f"<{item.iri}#>")]
+        return [
+            self.catalogue.ontology(other) for other in self.header("imports") if not self.has_at_hand(other)
+        ]
+
+    def has_at_hand(self, ontology: str) -> bool:
+        """Some files give an ontology one IRI, while others import it by the namespace of its terms."""
+        found = self.catalogue.names.get(ontology)
+        if is_built_in(f"<{ontology}#>") or (found and found.known):
+            return True
+        return any(namespace_iri(term) == ontology for term in self.catalogue.definitions)
 
     def warnings(self) -> list[str]:
         """What the tools cannot see of it."""
@@ -111,30 +118,26 @@ class Workpiece:
 
     @cached_property
     def terms(self) -> dict[Term, Kind]:
-        """Its vocabulary: the terms in its namespaces, and those that it alone declares."""
+        """Its vocabulary: the terms in its namespaces, and those that it alone declares and describes."""
         if self.ontology.language == "shoe":
             return {term: item.kind for term, item in self.ontology.definitions.items()}
-        owners = self.catalogue.definitions
-        return {
-            term: kind
-            for term, kind in self.own.kinds.items()
-            if self.owns(term)
-            or (
-                term in self.own.declared and term not in owners and namespace_of(term) not in _USUAL_PREFIXES
-            )
-        }
+        own = self.own
+        described = {subject_of(axiom) for axiom in own.logical if not axiom.kind.startswith("Equivalent")}
+        others = own.declared.keys() & {*described, *own.annotations} - self.catalogue.definitions.keys()
+        others = {term for term in others if namespace_of(term) not in _USUAL_PREFIXES}
+        return {term: kind for term, kind in own.kinds.items() if term in others or self.owns(term)}
 
     def kind(self, term: Term) -> Kind | None:
         return "class" if term in (THING, NOTHING) else self.terms.get(term) or self.axioms.kinds.get(term)
 
     def classified(self, time_limit: float) -> Classification:
         if time_limit not in self._classified:
-            self._classified[time_limit] = classify(self.axioms, time_limit, self.cache)
+            self._classified[time_limit] = classify(self.axioms, time_limit, self.cache, self.terms)
         return self._classified[time_limit]
 
     @cached_property
     def property_tree(self) -> Taxonomy:
-        return Taxonomy(self.axioms.of_kind("property"), property_links(self.axioms))
+        return Taxonomy(self.axioms.of_kind("property"), property_links(self.axioms), (), self.terms)
 
     def label(self, term: Term) -> str:
         return self.axioms.text(term, *rdf_terms.LABELS)
@@ -172,6 +175,8 @@ class Workpiece:
     def find(self, name: str, *kinds: Kind) -> Term:
         """The term that a user means by a name, `prefix:name`, a SHOE prefix chain, a label or an IRI."""
         wanted = name.strip().strip("'\"")
+        if self.kind(whole := f"<{wanted.strip('<>')}>") and self._fits(whole, kinds):
+            return whole
         known = [
             term for term in (*self.axioms.kinds, *self.terms, THING, NOTHING) if self._fits(term, kinds)
         ]
@@ -180,7 +185,7 @@ class Workpiece:
             resolve_reference(wanted, self.ontology, self.catalogue.ontologies) if "." in wanted else None
         )
         tests = (
-            lambda term: wanted in (term, plain(term)) or term == chained,
+            lambda term: term == chained,
             lambda term: local_name(term) == wanted,
             lambda term: wanted.endswith(":" + local_name(term)) and self._has_prefix(term, wanted),
             lambda term: wanted.casefold() in (local_name(term).casefold(), self.label(term).casefold()),

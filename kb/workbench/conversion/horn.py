@@ -22,7 +22,7 @@ def horn_rules(axiom: Node, context: Axioms, arities: Mapping[Term, int]) -> tup
         writer.axiom(axiom)
         compiler = AxiomCompiler(Graph(writer.triples))
         found = compiler.rules
-        reasons = [f"SHOE's rules cannot say {construct}" for _, construct in compiler.unsupported]
+        reasons = [f"beyond SHOE: {construct}" for _, construct in compiler.unsupported]
         if compiler.uniqueness:
             reasons.append("SHOE cannot conclude that two things are the same")
     rules = []

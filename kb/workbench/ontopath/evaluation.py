@@ -137,9 +137,14 @@ class _Query:
             links = graph.properties.groups.keys() - graph.axioms.data_properties
         for test in step.annotations:
             links = self._annotated(links, test)
-        # A property with neither domain nor range says nothing of any concept.
+        # A property with neither domain nor range says nothing of any concept; nor does a bare cardinality
+        # say that its property leads to the concept that `?/Name` asks about.
+        needs_range = bool(step.target.name.text) and not step.name.text
         return [
-            record for record in graph.records if record.link in links and (record.domain or record.range)
+            record
+            for record in graph.records
+            if record.link in links
+            and (record.range or (record.domain and not (needs_range and record.restriction)))
         ]
 
     def _facts(self, member: Term, link: Term) -> list[Term]:

@@ -5,6 +5,7 @@ says follows from its source.
 """
 
 import hashlib
+from collections import Counter
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from functools import lru_cache
@@ -71,6 +72,28 @@ def extract(piece: Workpiece, path: str, time_limit: float, classified: bool = F
     if not fragment.axioms.declared:
         fragment.warnings.append("Nothing fits this path, so the fragment is empty.")
     return fragment
+
+
+@lru_cache(maxsize=2)
+def example_paths(piece: Workpiece) -> list[str]:
+    """Paths that select something, made from the property that the ontology says most about."""
+    graph = _graph(piece, None)
+    records = [
+        record
+        for record in graph.records
+        if record.domain
+        and record.range
+        and record.link in piece.terms
+        and record.range[0] not in graph.created
+    ]
+    counts = Counter(record.link for record in records)
+    best = max(
+        records, key=lambda record: (counts[record.link], record.domain[0] in piece.terms), default=None
+    )
+    if best is None:
+        return []
+    start, link, end = map(piece.name, (best.domain[0], best.link, best.range[0]))
+    return [start, f"{start}/?/*", f"*/{link}/{end}", f"*[{link}/*]"]
 
 
 def _may_clash(axioms: Axioms) -> bool:
