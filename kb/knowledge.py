@@ -136,7 +136,14 @@ class KnowledgeBase:
     def _perspective(self, name: str, choice: Choice, catalogue: Catalogue) -> Perspective:
         if choice.ontologies == (name,):
             catalogue.find(name, self.named_perspectives())
-        return Perspective(name, choice, catalogue)
+        perspective = Perspective(name, choice, catalogue)
+        if set(choice.ontologies) - {WEB}:
+            from kb.workbench.feeding import inferred_rules
+
+            cache = self.folder / "views" / "classified"
+            if links := inferred_rules(self.record, perspective, cache, self.settings.classify_timeout):
+                return Perspective(name, choice, catalogue, links)
+        return perspective
 
 
 def _as_choice(note: dict[str, list[str]]) -> Choice:

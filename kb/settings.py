@@ -19,6 +19,9 @@ class KnowledgeSettings:
         25, "An inverse-functional value shared by more subjects than this merges none of them."
     )
     query_timeout: float = setting(60.0, "Seconds that a query may run; 0 for no limit.")
+    classify_timeout: float = setting(
+        20.0, "Seconds that classifying an ontology for its perspective may take; 0 to do without."
+    )
 
     def embedded(self) -> "KnowledgeSettings":
         """The same settings, for a store that uses no server."""

@@ -87,6 +87,14 @@ class Store:
         timeout = self.knowledge.settings.query_timeout if timeout is None else timeout
         return Answers(answer(self.knowledge.view(perspective, stated), text, timeout))
 
+    def search(
+        self, words: str, perspective: str = WEB, *, type: str | None = None, limit: int = 20, offset: int = 0
+    ) -> dict[str, Any]:
+        """Ranked search, as the site does it: `{"total", "hits": [{"id", "label", "types", "sources"}]}`."""
+        from shoetree.searching import search
+
+        return search(self, words, perspective, type, limit, offset=offset)
+
     def explain(self, atom: str, perspective: str = WEB) -> "Proof | None":
         """The proof of a fact, or None if it does not hold."""
         from kb.query.proofs import explain

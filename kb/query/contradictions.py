@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 
 from kb.model.rules import Rule, Uniqueness
-from kb.model.terms import Term, local_name, split_literal, term_id
+from kb.model.terms import Term, Triple, local_name, split_literal, term_id
 from kb.model.terms import iri as iri_term
 from kb.model.values import Kind
 from kb.query.derivations import select_rows, two_matches
@@ -35,7 +35,8 @@ def find_contradictions(
     view: View, about: Term | None = None, timeout: float | None = None
 ) -> list[Contradiction]:
     """All of a view's contradictions, or those in which one thing takes part."""
-    found = []
+    found: list[Contradiction] = []
+    reported: set[frozenset[Triple]] = set()
     with view.cursor(timeout) as cursor:
         prover = Prover(view, cursor)
         subject = about and term_id(view.names_of(about)[0])
@@ -48,12 +49,16 @@ def find_contradictions(
             if not matches:
                 continue
             cases = {frozenset(facts): facts for facts in prover.deriver.triples([ids for ids, _ in matches])}
+            # An ontology may state one disjointness from both sides.
+            cases = {key: facts for key, facts in cases.items() if key not in reported}
+            reported.update(cases)
             prover.look_up(fact for facts in cases for fact in facts)
             for facts in cases.values():
                 words = prover.describe(rule) if rule else (_ill_typed(facts[0][2]), "xsd")
                 proofs = filter(None, map(prover.prove, dict.fromkeys(facts)))
                 found.append(Contradiction(*words, list(proofs)))
-            found[-1].more = matches[0][1] - len(matches)
+            if cases:
+                found[-1].more = matches[0][1] - len(matches)
     return found
 
 

@@ -97,7 +97,9 @@ class Join:
         first, *rest = call.arguments
         if call.name in (IN_DATATYPE, NOT_IN_DATATYPE):
             member = _in_datatype(self.operand(first), local_name(rest[0]))
-            self.conditions.append(member if call.name == IN_DATATYPE else f"NOT ({member})")
+            # As in the rule dt-not-type, only a literal can be outside a datatype.
+            outside = f"{self.operand(first).kind} > {Kind.IRI:d} AND NOT ({member})"
+            self.conditions.append(member if call.name == IN_DATATYPE else outside)
             return
         signature = signature_of(call)
         if call.name == TUPLE or signature is None:

@@ -52,6 +52,6 @@ def test_bad_datatypes(store):
 
 
 def test_check_reports_contradictions_and_fails(store, cli):
-    load(store, ":A owl:disjointWith :B . :x a :A, :B .")
+    load(store, ":A owl:disjointWith :B . :B owl:disjointWith :A . :x a :A, :B .")
     found = json.loads(cli("check", "--format", "json", status=1).stdout)
     assert [(item["code"], item["source"]) for item in found] == [("inconsistent", "file:///data.ttl")]
