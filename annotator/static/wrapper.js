@@ -1,0 +1,148 @@
+// Running SHOE (dissertation figure 5.4): two clicks propose a wrapper, and its records show as it changes.
+
+import { announce, button, byId, counted, make, redraw } from "./dom.js";
+import { clearSelection, outline, watch } from "./frame.js";
+import { connect, home, latest } from "./server.js";
+import { classFinder, closePopup, openPopup } from "./widgets.js";
+
+const EXAMPLE = `match = "*"
+
+[record]
+start = "<li"
+end = "</li>"
+
+[[fields]]
+name = "key"
+start = 'href="'
+end = '"'
+type = "url"
+
+[[fields]]
+name = "name"
+start = ">"
+end = "</a>"
+`;
+
+const editor = byId("text");
+const earlier = [];
+let example = null;
+
+const draft = connect("/wrapper", draw);
+
+async function change(action, details) {
+  const before = draft.state.text;
+  const answer = await draft.act(action, details);
+  if (draft.state.text !== before) earlier.push(before);
+  byId("undo").disabled = !earlier.length;
+  return answer;
+}
+
+function draw() {
+  const { state } = draft;
+  if (document.activeElement !== editor) editor.value = state.text;
+  byId("restart").disabled = !state.text && example === null;
+  byId("download").disabled = !state.fields.length;
+  byId("example").hidden = Boolean(state.text);
+  drawOutlines();
+  redraw(byId("view"), state.text.trim() ? results(state) : invitation());
+}
+
+function drawOutlines() {
+  if (example === null) outline(draft.state.records, "record");
+  else outline([example], "example");
+}
+
+const invitation = () => make("section.card.stack", {},
+  make("h2", {}, "Turn a list or a table into claims"),
+  make("p.hint", {}, example === null
+    ? [make("b", {}, "Click one record on the page,"), " such as the first name in a list."]
+    : [make("b", {}, "Now click the same part of another record.")]),
+  make("p.small.muted", {}, "Shoetree finds the other records and their fields, and writes a wrapper: a small file that can be run again whenever the page changes."));
+
+function results(state) {
+  return [
+    state.problem && make("p.notice.error", { role: "alert" }, state.problem),
+    state.rows.length > 0 && [
+      make("div.row.spread", {},
+        make("h2", {}, counted(state.count, "record")),
+        make("div.row", {}, state.class && "Each is a",
+          button(state.class ? "" : "primary", state.class?.label ?? "Say what each record is", chooseClass, { "data-focus": "class" }))),
+      table(state),
+      state.records.length > 0 && make("p.small.muted", {}, "To add a field, click or select it inside an outlined record."),
+    ],
+    state.warnings.map((text) => make("p.notice.warning.small", {}, text)),
+    state.claims > 0 && [
+      make("div.row.spread", {},
+        make("h2", {}, `${counted(state.claims, "claim")} in ${state.syntax === "shoe" ? "SHOE" : "JSON-LD"}`),
+        make("div.row", {},
+          button("small", "Add them to the page", adopt),
+          make("button.small", { "data-download": "wrapper/download?markup" }, "Download them"))),
+      make("pre.tall", { id: "markup", tabindex: 0 }, state.markup),
+      make("p.small.muted", {}, "To apply it in every crawl, download the wrapper and run ",
+        make("code", {}, `shoetree crawl --wrapper ${state.name}.toml URL`)),
+    ],
+  ];
+}
+
+function table(state) {
+  const heading = (field, index) => make("th", { scope: "col" },
+    field.name,
+    !field.is_key && button("quiet", "Remove", () => change("remove-field", { field: index }), { "aria-label": `Remove the field ${field.name}` }),
+    field.options.length > 0 && make("select", {
+      "aria-label": `What the field ${field.name} means`,
+      "data-focus": `field-${index}`,
+      onchange: (event) => {
+        const { term = "", position = 0 } = field.options[event.target.selectedIndex - 1] ?? {};
+        change("set-property", { field: index, term, position });
+      },
+    }, make("option", {}, "no claim"), field.options.map((option) =>
+      make("option", { selected: option.chosen }, option.position ? `${option.label} ←` : option.label))));
+  return make("div.scroll.records", { tabindex: 0, role: "region", "aria-label": "Records" }, make("table", {},
+    make("thead", {}, make("tr", {}, state.fields.map(heading))),
+    make("tbody", {}, state.rows.map((row) => make("tr", {}, row.map((cell) => make("td", { title: cell }, cell)))))));
+}
+
+function chooseClass(event) {
+  const onChoose = (item) => {
+    closePopup();
+    change("set-class", { term: item.term });
+  };
+  openPopup("Each record is a…", classFinder({ label: "Search for a kind", onChoose }), event.currentTarget.getBoundingClientRect());
+}
+
+async function adopt() {
+  if (!(await draft.act("adopt")).error) location.assign(home);
+}
+
+async function onPick({ element, text, selected }) {
+  closePopup();
+  const number = Number(element.closest("[data-n]").dataset.n);
+  if (draft.state.text.trim()) {
+    await change("add-field", { element: number, text: selected ? text : "" });
+    clearSelection();
+  } else if (example === null || example === number) {
+    example = number;
+    draw();
+  } else {
+    const first = example;
+    example = null;
+    if ((await change("propose", { first, second: number })).error) draw();
+  }
+}
+
+function listen() {
+  watch(onPick, drawOutlines);
+  const run = latest(() => change("set-text", { text: editor.value }), () => {}, 350);
+  editor.addEventListener("input", () => run());
+  byId("example").addEventListener("click", () => change("set-text", { text: EXAMPLE }));
+  byId("restart").addEventListener("click", () => {
+    example = null;
+    change("set-text", { text: "" });
+  });
+  byId("undo").addEventListener("click", async () => {
+    await draft.act("set-text", { text: earlier.pop() });
+    byId("undo").disabled = !earlier.length;
+  });
+}
+
+draft.load().then(listen, (error) => announce(error.message, true));

@@ -1,0 +1,1 @@
+"""Claims as fresh markup, in SHOE or JSON-LD."""
