@@ -63,22 +63,24 @@ class Admission:
 
     def _improved(self, old: Row, new: Row, used: Counter[str]) -> Row | None:
         """A known row as a better path to it leaves it. A finished one may have to wait again."""
-        promoted = (
-            new.kind in SUPPORT and old.kind not in (*SUPPORT, "seed") and old.state in (WAITING, "noindex")
-        )
-        if promoted and self._within(_VOCABULARIES, self._settings.max_vocabularies, new, used):
-            if old.state != WAITING:
-                self._counts.update({WAITING: 1, old.state: -1, "pages": -1})
-            return old._replace(
-                kind=new.kind, cost=0, depth=min(old.depth, new.depth), state=WAITING, earlier=""
-            )
         if new.kind in SUPPORT:
-            return None
+            return None if old.kind in (*SUPPORT, "seed") else self._promoted(old, new, used)
         if old.state == WAITING and (new.cost < old.cost or new.depth < old.depth):
             return old._replace(cost=min(old.cost, new.cost), depth=min(old.depth, new.depth))
         if self._plan.depth is not None and new.depth < old.depth and old.state in _REPLAYABLE:
             return old._replace(depth=new.depth, state=WAITING, earlier=old.state)
         return None
+
+    def _promoted(self, old: Row, new: Row, used: Counter[str]) -> Row | None:
+        """A page that turns out to be a vocabulary counts as one, whichever link came first."""
+        fetched = old.state in ("stored", "unchanged") and self._plan.max_pages is None
+        eligible = fetched or old.state in (WAITING, "noindex")
+        if not eligible or not self._within(_VOCABULARIES, self._settings.max_vocabularies, new, used):
+            return None
+        if old.state == "noindex":
+            self._counts.update({WAITING: 1, "noindex": -1, "pages": -1})
+            old = old._replace(state=WAITING)
+        return old._replace(kind=new.kind, cost=0, depth=min(old.depth, new.depth))
 
     def _acceptable(self, offer: Offer, fresh: list[Row], used: Counter[str]) -> list[Row]:
         page = offer.page

@@ -74,7 +74,7 @@ class Dispatcher:
                 self._wake.clear()
                 wait = _TICK if self._paused else await self._dispatch()
                 if not (self._sites or self._tasks or self._look_for_sites or self._paused):
-                    if not (news := await self._in_record(self._ledger.reread)):
+                    if not (news := await self._in_record(self._ledger.reread, self._stop)):
                         return
                     self._take_news(news)
                     continue

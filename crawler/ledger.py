@@ -1,6 +1,7 @@
 """A crawl's reads and writes of the record. All of them run on one thread, away from the event loop."""
 
 import dataclasses
+import threading
 import time
 from collections import Counter
 from collections.abc import Collection, Iterable, Sequence
@@ -26,6 +27,7 @@ from workers.ingest import Reading
 from workers.keeping import Keeper
 
 PAGE_KINDS = ("seed", "page", "instance", "alternate", "delegate")
+ERRORS = ("refused", "failed", "gone")
 _FETCHED = ("stored", "unchanged", "noindex")
 _RETRIED_ON_RESUME = ("failed", "refused")
 _OMISSIONS = ("outside", "nofollow", "too_deep", "trap", "scripted", "removed")
@@ -86,11 +88,11 @@ class Ledger:
             self.counts[outcome] += rows
         if kind in SUPPORT and outcome in (*_FETCHED, "known"):
             self.counts["vocabularies"] += rows
-        elif kind in SUPPORT and outcome in ("failed", "refused", "gone", "robots", "skipped"):
+        elif kind in SUPPORT and outcome in (*ERRORS, "robots", "skipped"):
             self.counts["vocabularies_missing"] += rows
         elif kind in PAGE_KINDS and outcome in _FETCHED:
             self.counts.update(pages=rows, with_markup=with_markup, facts=facts)
-        elif kind in PAGE_KINDS and outcome in ("failed", "refused", "gone"):
+        elif kind in PAGE_KINDS and outcome in ERRORS:
             self.counts["errors"] += rows
 
     def waiting_sites(self, known: Collection[str], limit: int, free_only: bool) -> list[tuple[str, float]]:
@@ -185,7 +187,7 @@ class Ledger:
             return Offer([])
         return Offer(list(self._discovery.linked(row, links, markup)), row, markup)
 
-    def reread(self) -> dict[str, int]:
+    def reread(self, stop: threading.Event) -> dict[str, int]:
         """Extract again the pages whose contexts came after them, and admit what they now point to."""
         news: dict[str, int] = {}
 
@@ -199,7 +201,8 @@ class Ledger:
             news.update(self._close(connection, []))
 
         for _ in self.keeper.reread(follow):
-            pass
+            if stop.is_set():
+                break
         with self.record.reading() as connection:
             self._recount(connection, dict(self.counts))
         return news

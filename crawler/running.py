@@ -121,7 +121,7 @@ def _run_pass(ledger: Ledger, progress: Callable[[Progress], None] | None) -> Cr
         ending = "interrupted"
     elif ledger.counts["waiting"]:
         ending = "limit" if dispatcher.full else "incomplete"
-    seconds, fetched = time.monotonic() - started, ledger.counts["pages"] - before
+    seconds, fetched = time.monotonic() - started, max(0, ledger.counts["pages"] - before)
     report = CrawlReport(ledger.crawl, ending, ledger.counts, seconds, fetched)
     report.advice += [f"{excuse}, so it is left for a later run." for excuse in dispatcher.excuses.values()]
     report.advice += ledger.remarks

@@ -3,7 +3,7 @@
 from collections import Counter
 from dataclasses import dataclass, field
 
-from crawler.ledger import PAGE_KINDS, Ledger
+from crawler.ledger import ERRORS, PAGE_KINDS, Ledger
 from kb.model.shoe import Category, Instance
 from kb.model.terms import local_name
 from kb.record import blobs
@@ -81,11 +81,10 @@ def _advice(counts: Counter[str], ledger: Ledger) -> list[str]:
         }
         return list(lines.values())[:_EXAMPLES]
 
-    advice = examples("refused", "failed", "gone")
+    advice = examples(*ERRORS)
     if counts["errors"] > len(advice):
-        advice.append(
-            f"URLs that failed in all: {counts['errors']:,}. `shoetree log --outcome failed` has them."
-        )
+        shares = ", ".join(f"{counts[name]:,} {name}" for name in ERRORS if counts[name])
+        advice.append(f"Errors by outcome: {shares}. `shoetree log --outcome NAME` lists them.")
     if not counts["pages"]:
         advice += [f"Redirect from {line.replace(': ', ' to ', 1)}" for line in examples("redirect")]
         advice += [f"Holds no markup: {line}" for line in examples("skipped")]

@@ -1,6 +1,7 @@
 """Crawls in words: the line of progress, and the closing summary."""
 
 import shlex
+import sys
 from collections import Counter
 from collections.abc import Mapping
 from pathlib import Path
@@ -50,6 +51,7 @@ def say_report(report: "CrawlReport", store: Path | None) -> None:
     for label, found in (("Types", report.types), ("Problems", report.problems)):
         if found:
             say(one_line(f"{label}: {_most_common(found)}"))
+    sys.stdout.flush()  # A crawl that repeats may be writing to a log.
     for sentence in report.advice:
         warn(one_line(sentence))
     if report.state in _ENDINGS:

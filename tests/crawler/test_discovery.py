@@ -1,9 +1,12 @@
 """Scope, limits, order, and the vocabularies and linked data that a crawl finds."""
 
 import json
+from collections import Counter
 
 import pytest
 
+from crawler.discovery import Discovery
+from crawler.plan import Plan
 from kb.model.document import Link
 from tests.support.crawling import aliases, crawl, names, outcomes
 from tests.support.web import NAME, Answer, html, redirect
@@ -189,12 +192,15 @@ def test_a_vocabulary_that_the_operator_supplies_is_not_fetched(record, web, tmp
 
 
 def test_a_well_known_vocabulary_is_sought_where_it_is_published():
-    from collections import Counter
-
-    from crawler.discovery import Discovery
-    from crawler.plan import Plan
-
     discovery = Discovery(Plan(["https://example.org/"]), Counter())
     [row] = discovery.linked(discovery.seeds()[0], [Link("https://schema.org/", "ontology")], True)
     assert row.url.endswith(".ttl")
     assert discovery.pointers == [("https://schema.org/", row.url, True)]
+
+
+@pytest.mark.parametrize("headers", [{}, {"X-Robots-Tag": "noindex"}])
+def test_a_page_that_proves_to_be_an_ontology_is_stored_and_counted_as_one(record, web, headers):
+    site = web({"/": html(None, ["/terms"]), "/data": turtle('<#a> </terms#name> "a" .')})
+    site.pages["/terms"] = Answer(html("terms", ["/data"]), headers=headers)
+    counts = crawl(record, site.root).counts
+    assert (names(record), counts["pages"], counts["vocabularies"]) == ({"terms"}, 2, 1)

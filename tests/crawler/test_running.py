@@ -3,6 +3,7 @@
 import csv
 import gzip
 import random
+import re
 import resource
 import signal
 import time
@@ -10,7 +11,9 @@ from collections import Counter
 
 import pytest
 
+import shoetree
 from crawler import control
+from search_ui.app import create_app
 from tests.support import synthetic_web
 from tests.support.crawling import background, crawl, names, outcomes, wait_until
 from tests.support.web import Answer, html
@@ -96,7 +99,7 @@ def test_a_full_disk_stops_the_crawl_with_a_message_and_loses_nothing(record, we
     assert not stored & set(site.paths)
 
 
-def test_real_pages_are_crawled_and_their_recipes_can_be_queried(corpora, web, cli, record):
+def test_real_pages_are_crawled_and_their_recipes_can_be_queried_and_found(corpora, web, cli, record):
     folder = corpora / "markup" / "pages"
     with (folder / "index.tsv").open(encoding="utf-8") as index:
         files = [row["file"] for row in csv.DictReader(index, delimiter="\t")]
@@ -107,7 +110,11 @@ def test_real_pages_are_crawled_and_their_recipes_can_be_queried(corpora, web, c
     assert {outcomes(record, site)[path] for path in pages} <= {"stored", "noindex"}
     query = "SELECT DISTINCT ?g { GRAPH ?g { ?r a <https://schema.org/Recipe> } }"
     found = cli("query", query, "--format", "csv").stdout.split()[1:]
-    recipes = [path for path in pages if path.startswith("/recipe") and b'"Recipe"' in pages[path]]
+    recipes = [path for path in pages if re.search(rb'"@type"\s*:\s*"Recipe"', pages[path])]
     stored = {site.root + path for path in recipes if outcomes(record, site)[path] == "stored"}
     assert len(stored) > 20
     assert stored <= set(found)
+    with shoetree.open(record.folder) as store:
+        results = create_app(store.knowledge).test_client().get("/?q=lasagna&type=schema:Recipe").text
+    assert "Zucchini Raw Vegan" in results
+    assert f"{site.root}/recipe-scrapers/finedininglovers.com.html" in results

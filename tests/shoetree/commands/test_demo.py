@@ -4,10 +4,12 @@ import re
 import socket
 import subprocess
 import sys
-from contextlib import closing
+from contextlib import ExitStack, closing
+from urllib.parse import urlsplit
 from urllib.request import ProxyHandler, build_opener
 
 from kb.record.record import Record
+from shoetree.commands import demo
 
 
 def run_demo(folder, *arguments):
@@ -36,8 +38,11 @@ def test_the_demo_answers_and_leaves_nothing_behind(tmp_path):
 
 
 def test_a_second_run_duplicates_nothing_even_if_the_port_of_the_site_is_taken(tmp_path):
-    subjects, port = run_demo(tmp_path, "--store", "kept")
-    with closing(Record(tmp_path / "kept")) as record, socket.create_server(("127.0.0.1", port)):
+    with closing(Record(tmp_path)) as record:
+        with ExitStack() as stack:
+            root = demo._serve_site(record, stack)
+            demo._crawl(record, root)
         totals = record.totals()
-        assert run_demo(tmp_path, "--store", "kept")[0] == subjects
+        with socket.create_server(("127.0.0.1", urlsplit(root).port)):
+            assert run_demo(tmp_path, "--store", ".")[1] != urlsplit(root).port
         assert record.totals() == totals
