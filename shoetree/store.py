@@ -52,14 +52,26 @@ class Store:
         self,
         paths: Location | Iterable[Location],
         base: str | None = None,
+        *,
+        fetch: bool = False,
         progress: "Callable[[LoadReport], None] | None" = None,
     ) -> "LoadReport":
-        """Read files, folders and WARC archives. The report's `failures` names those that could not be read."""
-        from workers.loading import load
+        """Read files, folders and WARC archives; with `fetch`, also the ontologies and contexts that they use.
+
+        The report's `failures` names those that could not be read.
+        """
+        from workers.loading import load, recount
         from workers.settings import IngestSettings
 
-        settings = self.settings(IngestSettings)
-        return load(self.knowledge.record, _several(paths), base=base, settings=settings, progress=progress)
+        record, ingest = self.knowledge.record, self.settings(IngestSettings)
+        report = load(record, _several(paths), base=base, settings=ingest, progress=progress)
+        if fetch and report.urls:
+            from crawler.running import fetch_vocabularies
+            from crawler.settings import CrawlSettings
+
+            fetch_vocabularies(record, report.urls, settings=self.settings(CrawlSettings), ingest=ingest)
+            recount(record, report)
+        return report
 
     def crawl(self, urls: str | Iterable[str], **options: Any) -> "CrawlReport":
         """Crawl from some URLs. The options are those of the command: `depth=2`, `max_pages=100`, ..."""
@@ -74,9 +86,12 @@ class Store:
 
     def forget(self, target: Location) -> int:
         """Remove the document at a URL or path, or all those of a site. Returns how many there were."""
-        from kb.record.forgetting import forget
+        from crawler.forgetting import forget
+        from workers.settings import IngestSettings
 
-        return forget(self.knowledge.record, os.fspath(target))
+        return forget(
+            self.knowledge.record, os.fspath(target), settings=self.settings(IngestSettings)
+        ).removed
 
     def query(
         self, text: str, perspective: str = WEB, *, stated: bool = False, timeout: float | None = None
