@@ -12,6 +12,22 @@ from kb.model.errors import ShoetreeError, UsageError
 from shoetree import commands
 from shoetree.terminal import warn
 
+_FIRST = (
+    "demo",
+    "crawl",
+    "load",
+    "extract",
+    "check",
+    "search",
+    "query",
+    "explain",
+    "export",
+    "serve",
+    "annotate",
+    "wrap",
+    "status",
+)
+
 
 def _show_version(wanted: bool) -> None:
     if wanted:
@@ -40,6 +56,14 @@ def build_app() -> typer.Typer:
     )
     for module in pkgutil.iter_modules(commands.__path__):
         importlib.import_module(f"{commands.__name__}.{module.name}").register(app)
+    for command in app.registered_commands:
+        assert command.callback
+        command.name = command.name or command.callback.__name__
+        # Click would cut a long summary short; a given one is wrapped.
+        command.short_help = command.short_help or (command.callback.__doc__ or "").partition("\n")[0]
+    app.registered_commands.sort(
+        key=lambda command: _FIRST.index(command.name) if command.name in _FIRST else len(_FIRST)
+    )
     return app
 
 

@@ -167,7 +167,9 @@ class Naming:
         if ":" in name and not term:
             prefix = name.partition(":")[0]
             return f"The prefix {prefix} is not known.{did_you_mean(prefix, self.prefixes)}"
-        hint = did_you_mean(bare, self._by_name)
+        hint = did_you_mean(
+            bare, (local_name(known) for known, arities in self.arities.items() if any(arities))
+        )
         if bare in self._by_name:
             hint = f" Did you mean {' or '.join(self._in_full(self._by_name[bare]))}?"
         elsewhere = sorted(
