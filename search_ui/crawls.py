@@ -45,7 +45,7 @@ def crawls_blueprint(knowledge: KnowledgeBase) -> Blueprint:
         return respond("crawls.html", data | more, status, local_files=LOCAL_FILES)
 
     def done(answer: dict[str, Any]) -> BaseResponse:
-        return as_json(answer) if request.is_json or wants_json() else redirect(url_for(".monitor"), 303)
+        return as_json(answer) if wants_json() else redirect(url_for(".monitor"), 303)
 
     @blueprint.get("/crawls")
     def monitor() -> Response:

@@ -1,5 +1,7 @@
 """What every page shares: its perspective, its parameters, and answering in HTML or JSON."""
 
+import dataclasses
+import json
 import re
 from collections.abc import Mapping, Sequence
 from typing import Any
@@ -77,12 +79,15 @@ def is_linkable(url: str) -> bool:
 def wants_json() -> bool:
     if wanted := request.args.get("format"):
         return wanted.lower() == "json"
-    return request.accept_mimetypes.best_match(["text/html", "application/json"]) == "application/json"
+    best = request.accept_mimetypes.best_match(["text/html", "application/json"])
+    return request.is_json or best == "application/json"
 
 
 def _plainly(value: Any) -> Any:
     if hasattr(value, "_asdict"):
         return value._asdict()
+    if dataclasses.is_dataclass(value):
+        return vars(value)
     if isinstance(value, set | frozenset):
         return sorted(value)
     raise TypeError(f"{type(value).__name__} has no JSON form")
@@ -90,9 +95,12 @@ def _plainly(value: Any) -> Any:
 
 def as_json(data: Any, status: int = 200) -> Response:
     """Dataclasses and named tuples become objects."""
-    return Response(
-        orjson.dumps(data, _plainly, orjson.OPT_NON_STR_KEYS), status, mimetype="application/json"
-    )
+    try:
+        body = orjson.dumps(data, _plainly, orjson.OPT_NON_STR_KEYS)
+    except orjson.JSONEncodeError:
+        # A long proof nests deeper than orjson goes.
+        body = json.dumps(data, default=_plainly).encode()
+    return Response(body, status, mimetype="application/json")
 
 
 def respond(template: str, data: Mapping[str, Any], status: int = 200, **extras: Any) -> Response:

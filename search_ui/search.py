@@ -95,9 +95,7 @@ def search_blueprint(knowledge: KnowledgeBase, settings: ServerSettings) -> Blue
         selection, *others = read(current_snapshot(knowledge), asked)
         if format == "csv":
             return _download(selection)
-        if asked.is_empty and not (
-            request.args.keys() & {"q", "view", "example", "page", "show", "find"} or wants_json()
-        ):
+        if request.args.keys() <= {"perspective", "format"} and not wants_json():
             return _home(knowledge, selection)
         links = Links(selection.query)
         data = _results(selection, view) | {

@@ -30,7 +30,7 @@ def mask_of(nodes: Any, size: int) -> Array:
 
 def largest(scores: Array, count: int) -> Array:
     """The places of the highest scores, highest first; among equals, the earliest."""
-    if count < len(scores):
+    if 0 < count < len(scores):
         least = np.partition(scores, len(scores) - count)[len(scores) - count]
         places = np.concatenate([np.flatnonzero(scores > least), np.flatnonzero(scores == least)[:count]])
     else:

@@ -10,7 +10,7 @@ from kb.query.search.hits import identify
 from kb.query.search.lexicon import LONGEST_PHRASE
 from kb.query.search.snapshots import Snapshot
 from kb.text.index import TextUnavailableError
-from kb.text.words import tokens
+from kb.text.words import STOP_WORDS, tokens
 
 MAX_SUGGESTIONS = 8
 _TERMS = 3
@@ -70,7 +70,7 @@ def _starts(phrase: tuple[str, ...], typed: str) -> bool:
 
 def _things(snapshot: Snapshot, words: list[str], start: int) -> list[Suggestion]:
     typed = " ".join(words[start:])
-    if start and len(typed) < 2:
+    if start and (len(typed) < 2 or words[start].lower() in STOP_WORDS):
         return []
     nodes = snapshot.matcher.named(typed, unfinished=True)
     nodes = nodes[snapshot.things.results[nodes]]

@@ -12,11 +12,13 @@ from kb.query.search.bounds import write_number
 from kb.query.search.columns import Column
 from kb.query.search.quantities import SCALES
 from kb.query.search.selection import LOCAL_FILES, Selection
+from kb.query.search.vocabulary import Vocabulary
 
 MAX_CLASSES = 120
 MAX_FACETS = 8
 MAX_CHOICES = 12
 _LEADING_CLASSES = 12
+_DEEPEST = 8
 _CANDIDATES = 24
 _RANGES = 4
 _YEARS = (-62135596800, 253402300799)
@@ -70,12 +72,12 @@ def class_tree(selection: Selection) -> list[Branch]:
     terms = list(vocabulary.shown_classes.values())
     tally = snapshot.class_tally.counts(selection.without("type") & snapshot.things.results)
     chosen = [vocabulary.usual(term) for term in selection.classes]
-    above = {item for term in chosen for item in (term, *vocabulary.ancestors(term))}
     counts = {
         terms[place]: int(tally[place]) for place in largest(tally, int(np.count_nonzero(tally))).tolist()
     }
     below = [term for term in counts if chosen and chosen[0] in vocabulary.ancestors(term)]
-    near = [*(term for term in counts if term in above), *below]
+    nearest = [*chosen, *(item for term in chosen for item in vocabulary.ancestors(term)[:_DEEPEST])]
+    near = [*(term for term in nearest if term in counts), *below]
     kept = list(dict.fromkeys([*near, *counts]))[:MAX_CLASSES]
     leading = set(near[: _LEADING_CLASSES * 2] if near else kept[: _LEADING_CLASSES * (1 + (len(kept) < 17))])
     branches = {
@@ -84,10 +86,7 @@ def class_tree(selection: Selection) -> list[Branch]:
         )
         for term in kept
     }
-    parents: dict[Term, Term | None] = {}
-    for term in kept:
-        higher = (item for item in vocabulary.ancestors(term) if item in branches)
-        parents[term] = next((item for item in higher if term not in vocabulary.ancestors(item)), None)
+    parents = _parents(kept, vocabulary)
     children = defaultdict(list)
     for term in sorted(kept, key=lambda term: (-counts[term], branches[term].label)):
         children[parents[term]].append(branches[term])
@@ -96,6 +95,17 @@ def class_tree(selection: Selection) -> list[Branch]:
         while step:
             branches[step].leading, step = True, parents[step]
     return children[None]
+
+
+def _parents(terms: list[Term], vocabulary: Vocabulary) -> dict[Term, Term | None]:
+    """Each class goes under the nearest of the others above it, as far as the tree may be deep."""
+    parents: dict[Term, Term | None] = {}
+    depths: dict[Term | None, int] = {None: 0}
+    for term in sorted(terms, key=lambda term: len(vocabulary.ancestors(term))):
+        higher = (item for item in vocabulary.ancestors(term) if depths.get(item, _DEEPEST) < _DEEPEST)
+        parents[term] = next(higher, None)
+        depths[term] = depths[parents[term]] + 1
+    return parents
 
 
 def site_choices(selection: Selection) -> list[Choice]:

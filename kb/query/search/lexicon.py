@@ -46,3 +46,4 @@ class Lexicon:
                 last = max(place for place, word in enumerate(words) if word not in STOP_WORDS)
                 for form in (*forms(words[last]), _IRREGULAR.get(words[last], words[last])):
                     yield (*words[:last], form, *words[last + 1 :])
+                    yield (*words[:last], form)

@@ -24,6 +24,7 @@ from kb.text.words import Keyword, keywords, tokens
 
 MAX_KEYWORDS = 40
 _NAME, _TITLE, _VALUE, _PAGE, _PART, _NEIGHBOUR = 4.0, 2.0, 1.0, 0.7, 0.3, 0.05
+_UNSEARCHED = (roles.PLUMBING | roles.ADDRESSES) - {"first", "itemlistelement"}
 _RERANKED = 60
 _RETRY_SECONDS = 5.0
 
@@ -59,7 +60,7 @@ class Matcher:
         """The id of a piece of text, a thing that has it, and how much that counts; in order of id."""
         graph, labels, things = self._graph, self._labels, self._things
         searchable = (graph.is_string & ~labels.is_url) | (graph.kinds == Kind.NUMBER)
-        plumbing = self._vocabulary.properties_named(roles.PLUMBING | roles.ADDRESSES)
+        plumbing = self._vocabulary.properties_named(_UNSEARCHED)
         links = np.flatnonzero(
             searchable[graph.objects] & ~plumbing[graph.properties] & ~things.terms[graph.subjects]
         )

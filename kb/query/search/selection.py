@@ -147,7 +147,7 @@ class Selection:
                 starts = np.flatnonzero(firsts(pairs.left))
                 best = np.fmax.reduceat(sign * self._sort_keys(pairs.right), starts)
                 scores[nodes.searchsorted(pairs.left[starts])] = np.where(np.isnan(best), -np.inf, best)
-        return nodes[largest(scores, count)] if count else nodes[:0]
+        return nodes[largest(scores, count)]
 
     def _sort_keys(self, values: Array) -> Array:
         """Numbers, dates and durations by size if most values are such; otherwise everything by label."""

@@ -80,6 +80,7 @@ class Snapshots:
     def __init__(self, knowledge: KnowledgeBase) -> None:
         self._knowledge = weakref.proxy(knowledge)
         self._texts = Texts(knowledge.record, knowledge.settings)
+        weakref.finalize(knowledge, self._texts.index.close)
         self._lock = threading.Lock()
         self._slots: dict[str, _Slot] = {}
 
