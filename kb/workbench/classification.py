@@ -6,6 +6,7 @@ from functools import partial
 from pathlib import Path
 from typing import Any, NamedTuple
 
+from kb.model.rules import relation_of
 from kb.model.terms import Term, plain
 from kb.model.vocabulary import NOTHING, THING
 from kb.workbench.isolation import run_limited
@@ -89,7 +90,10 @@ def classify(
     axioms: Axioms, time_limit: float, cache: tuple[Path, str] | None = None, preferred: Container[Term] = ()
 ) -> Classification:
     """`cache` is a folder, and a key that changes when the axioms do."""
-    classes, links = axioms.of_kind("class"), stated_links(axioms)
+    # An n-ary SHOE relation is a class only by the way that RDF shows it.
+    relations = set(map(relation_of, axioms.of_kind("property")))
+    classes = [term for term in axioms.of_kind("class") if term not in relations]
+    links = stated_links(axioms)
     stated = Taxonomy(classes, links, (), preferred)
     if not needs_reasoner(axioms):
         return Classification(stated, stated, False, [])

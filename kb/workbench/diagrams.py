@@ -10,7 +10,7 @@ from html import escape
 from typing import TYPE_CHECKING, NamedTuple
 
 from kb.model.graphs import strongly_connected
-from kb.model.terms import Term
+from kb.model.terms import Term, local_name
 from kb.model.vocabulary import THING
 from kb.workbench.classification import Classification
 
@@ -18,7 +18,7 @@ if TYPE_CHECKING:
     from kb.workbench.inventory import Listing
 
 MAX_BOXES = 48
-_MOST_CHILDREN = 24
+_MOST_CHILDREN, _FEW = 24, 12
 _ROW, _HEIGHT, _GAP, _MARGIN, _LETTER, _LONGEST = 34, 26, 56, 10, 7.3, 34
 _INK, _LINE, _MARKED = "#1e2421", "#8d897d", "#5b43a8"
 _NOT_IN_XML = re.compile("[\x00-\x1f\ud800-\udfff\ufffe\uffff]")
@@ -59,13 +59,14 @@ def class_diagram(
         children = [child for child in tree.children.get(term, ()) if child not in shown]
         # Of too many children, those with subclasses of their own say most about the shape.
         children = sorted(children, key=lambda child: -len(tree.children.get(child, ())))[:_MOST_CHILDREN]
-        if len(shown) + len(children) <= MAX_BOXES:
+        if len(shown) + len(children) <= MAX_BOXES and (term == focus or len(children) <= _FEW):
             shown += children
             below += children
 
     def box(term: Term) -> Box:
         hidden = sum(child not in shown for child in tree.children.get(term, ())) if term in below else 0
-        label = _cut(" = ".join(name(each).strip("'") for each in tree.groups.get(term, [term])))
+        others = [other for other in tree.equivalents(term) if local_name(other) != local_name(term)]
+        label = _cut(" = ".join(name(each).strip("'") for each in [term, *others]))
         return Box(term, label + (f"  +{hidden:,}" if hidden else ""), url(term), "focus" * (term == focus))
 
     arrows = [
@@ -88,6 +89,8 @@ def ontology_diagram(
     for item in listings:
         # Every SHOE ontology extends the base one, which is worth a line only where it extends no other.
         extends = [name for name in item.extends if len(item.extends) == 1 or name != "base-ontology@1.0"]
+        if len(absent := [name for name in extends if name not in known]) > 2:
+            extends = [*(name for name in extends if name in known), f"{len(absent)} more, not loaded"]
         found = [Arrow(item.name, name, f"{item.name} revises {name}", True) for name in item.revises]
         found += [
             Arrow(item.name, name, f"{item.name} extends {name}")

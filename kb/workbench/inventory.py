@@ -171,7 +171,7 @@ class Inventory:
                 rank = 0
             elif all(word in name or word in label for word in words):
                 rank = 1 if name.startswith(joined) or label.startswith(phrase) else 2
-            elif description and all(word in name or word in description for word in words):
+            elif description and all(word in description for word in words):
                 rank = 3
             else:
                 continue

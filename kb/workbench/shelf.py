@@ -114,7 +114,7 @@ def _catalogue(contents: Iterable[Content], compiled: dict[str, RdfDocument]) ->
             triples = (triple for triple in split_ntriples(content.ntriples) if triple[1] != SAME_AS)
             compiled[content.url] = RdfDocument(Source(content.url, True, content.aliases), triples)
     parts, aliases = settle_rdf(list(compiled.values()))
-    if shoe := _shoe_ontologies(contents):
+    if (shoe := _shoe_ontologies(contents)) or any(b"<urn:shoe:" in content.ntriples for content in contents):
         parts += compile_ontologies(shoe).values()
     return Catalogue(parts, (), aliases)
 

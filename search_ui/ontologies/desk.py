@@ -33,7 +33,7 @@ class Desk:
     def __init__(self, knowledge: KnowledgeBase) -> None:
         self.knowledge = knowledge
         self.shelf = Shelf(knowledge)
-        self.time_limit = getattr(knowledge.settings, "classify_timeout", 0) or _SECONDS_WITHOUT_FEEDING
+        self.time_limit = knowledge.settings.classify_timeout or _SECONDS_WITHOUT_FEEDING
         self._inventory: Inventory | None = None
         self._jobs = threading.BoundedSemaphore(_JOBS_AT_ONCE)
 
@@ -78,7 +78,7 @@ class Showing:
         self.ontology = piece.ontology
 
     def url(self, term: Term) -> str:
-        if not is_iri(term) or is_built_in(term):
+        if not is_iri(term) or is_built_in(term) or not self.piece.kind(term):
             return ""
         context = {} if term in self.ontology.definitions else {"o": self.ontology.name}
         return page_url("ontologies.term", iri=plain(term), **context)

@@ -8,17 +8,18 @@ from kb.model.ontology import Kind
 from kb.model.rules import Atom, Comparison, Rule, argument_property, is_variable, relation_of, variables_of
 from kb.model.terms import Term, iri, is_blank, is_iri, is_literal, local_name, plain, split_literal
 from kb.model.values import INTEGER_RANGES, MOMENT_TYPES
-from kb.model.vocabulary import OWL, THING, is_built_in
+from kb.model.vocabulary import THING, is_built_in
 from kb.ontology import rdf_terms
 from kb.ontology.catalogue import Catalogue
+from kb.ontology.rdf_ontologies import namespace_iri
 from kb.ontology.shoe_base import SHOE_ENTITY
 from kb.ontology.shoe_claims import resolve_claims
 from kb.ontology.shoe_ontologies import compile_ontologies
 from kb.workbench.conversion.horn import horn_rules
-from kb.workbench.conversion.losses import Loss
+from kb.workbench.conversion.losses import Loss, lost_wording
 from kb.workbench.conversion.shoe_names import ShoeNames, can_refer_to, legal_name, shoe_identity, unused
 from kb.workbench.owl.manchester import Namer, manchester, naming
-from kb.workbench.owl.structure import Axioms, Node, named, names_in
+from kb.workbench.owl.structure import Axioms, Node, named, names_in, node
 
 _OPERATORS: dict[str, shoe.Operator] = {
     "=": "equal",
@@ -34,7 +35,6 @@ _DATA_TYPES = {
     "boolean": ".TRUTH",
 }
 _EXACT_TYPES = ("string", "Literal", "decimal", "dateTime", "boolean")
-_IN_HEADER = tuple(map(OWL, ("imports", "versionInfo", "backwardCompatibleWith")))
 
 
 class ShoeBuilder:
@@ -67,10 +67,16 @@ class ShoeBuilder:
         self._typed: set[tuple[Term, str]] = set()
 
     def build(self, axioms: Axioms) -> tuple[shoe.ShoeMarkup, list[Loss]]:
+        renames, said = self._renames(axioms)
         for term, kind in sorted(self.kinds.items()):
-            self._define(term, kind)
+            if term in renames:
+                self.header.renames.append(
+                    shoe.Rename(self.names.reference(renames[term]), self.names.local[term])
+                )
+            else:
+                self._define(term, kind)
         for axiom in axioms.logical:
-            if not self._in_definition(axiom):
+            if axiom not in said and not self._in_definition(axiom):
                 (self._claim if axiom.kind in ("Type", "Fact") else self._infer)(axiom)
         markup = shoe.ShoeMarkup([self.header], list(self._instances.values()))
         self._drop_invalid(markup)
@@ -78,7 +84,21 @@ class ShoeBuilder:
             Loss(manchester(axiom, self._name), "; ".join(dict.fromkeys(reasons)), self._carried[axiom] > 0)
             for axiom, reasons in self._reasons.items()
         ]
-        return markup, losses + self._lost_words(axioms)
+        return markup, losses + lost_wording(axioms, self.kinds, self.names, self._name)
+
+    def _renames(self, axioms: Axioms) -> tuple[dict[Term, Term], set[Node]]:
+        """The terms that only repeat one of another SHOE ontology, and the axioms that DEF-RENAME then says."""
+        renames, said, context = {}, set(), self.context
+        for axiom in axioms.logical:
+            pair = sorted(names_in(axiom.parts), key=self.kinds.__contains__)
+            if axiom.kind.startswith("Equivalent") and [term in self.kinds for term in pair] == [False, True]:
+                original, term = pair
+                notes = set(context.annotations.get(term, ())) - set(context.annotations.get(original, ()))
+                if shoe_identity(namespace_iri(original)) and not notes and term not in renames:
+                    renames[term] = original
+                    typing = (each for each in context.mentions[original] if each.kind in ("Domain", "Range"))
+                    said |= {axiom, *(node(each.kind, term, each.parts[1]) for each in typing)}
+        return renames, said
 
     def _lose(self, axiom: Node, *reasons: str) -> None:
         if reasons:
@@ -239,35 +259,6 @@ class ShoeBuilder:
         self.header.inferences = [rule for rule in self.header.inferences if rule.line not in errors]
         for instance in markup.instances:
             instance.claims = [claim for claim in instance.claims if claim.line not in errors]
-
-    def _lost_words(self, axioms: Axioms) -> list[Loss]:
-        lost: Counter[Term] = Counter()
-        for term, notes in axioms.annotations.items():
-            is_header = term == iri(axioms.iri)
-            places = (rdf_terms.LABELS, rdf_terms.DESCRIPTIONS)
-            has_words = is_header or self.kinds.get(relation_of(term) or term, "individual") != "individual"
-            kept = {axioms.text(term, *links) for links in places} if has_words else set()
-            for link, value in notes:
-                if not (" ".join(plain(value).split()) in kept or (is_header and link in _IN_HEADER)):
-                    lost[link] += 1
-        why = "a SHOE definition has one SHORT and one DESCRIPTION"
-        losses = [
-            Loss(f"{self._name(link)} annotations ({count:,})", why) for link, count in sorted(lost.items())
-        ]
-        if self.kinds and not shoe_identity(axioms.iri):
-            new_iri = shoe.ontology_iri(self.header.id, self.header.version)
-            losses.append(Loss("the IRIs of its terms", f"in SHOE they are {new_iri}#Name", partly=True))
-        renames = [
-            f"{local_name(term)} as {name}"
-            for term, name in self.names.local.items()
-            if name != local_name(term)
-        ]
-        if renames:
-            listed = ", ".join(renames[:5]) + (f" and {len(renames) - 5:,} more" if renames[5:] else "")
-            losses.append(
-                Loss(listed, "a name is unique, and has letters, digits and hyphens only", partly=True)
-            )
-        return losses
 
 
 def _through_o(reference: str) -> str:

@@ -20,6 +20,7 @@ _FACETS = {
     "greaterThan": "is greater than",
     "greaterThanOrEqual": "is at least",
 }
+_BETWEEN_NAMES = ("SubClassOf", "EquivalentClasses", "SubPropertyOf", "EquivalentProperties")
 # In these, {0} and {1} are the verbs of the properties.
 _ABOUT_PROPERTIES = {
     "Functional": "anything {0} at most one thing",
@@ -49,6 +50,11 @@ class English:
     def _clause(self, axiom: Node) -> str:
         kind, parts = axiom
         first, last = parts[0], parts[-1]
+        if len(terms := names_in(parts)) == len(parts) == 2 and kind in _BETWEEN_NAMES:
+            is_mutual = kind.startswith("Equivalent")
+            if self._words(terms[0]) == self._words(terms[1]) or (is_mutual and kind.endswith("Classes")):
+                verb = "means the same as" if is_mutual else "is a kind of"
+                return f"“{self._individual(first)}” {verb} “{self._individual(last)}”"
         match kind:
             case "SubClassOf":
                 return f"{self._every(first)} {self._holds(last)}"
@@ -111,7 +117,12 @@ class English:
         if isinstance(link, Node):
             return f"is, by the inverse of “{self._verb(link.parts[0])}”, linked to"
         words = "".join(letter if letter.isalnum() else "_" for letter in self._words(link))
-        return in_words(Atom(f"<#{words}>", ("?x", "?y")))[2:-2]
+        verb = in_words(Atom(f"<#{words}>", ("?x", "?y")))[2:-2]
+        return (
+            f"has “{verb}” set to"
+            if link in self.context.data_properties and verb.startswith("is ")
+            else verb
+        )
 
     def _every(self, kind: Expression) -> str:
         if kind == THING:
@@ -157,4 +168,8 @@ class English:
             return amount if parts[1] == THING else f"{amount}, counting only what {self._holds(parts[1])}"
         if kind in ("self", "value"):
             return f"{verb} {'itself' if kind == 'self' else self._individual(parts[1])}"
+        if verb.startswith("has ") and not verb.endswith(
+            (" to", " of", " for", " by", " in", " on", " with")
+        ):
+            verb = f"has as {verb[4:]}"
         return f"{verb} {'nothing but ' if kind == 'only' else ''}{self._thing(parts[1])}"

@@ -1,0 +1,88 @@
+import pytest
+
+from kb.model.errors import UsageError
+from kb.workbench.mapping import choose, read_pair
+from kb.workbench.matching import propose
+from kb.workbench.shelf import Shelf
+from tests.support.knowledge import ask, put
+from tests.support.shoe import clause, ontology, signature, use
+from tests.support.workbench import DEMO, from_file, turtle
+from workers.ontology_documents import keep_mapping
+
+FIRST = """
+:Person a owl:Class . :Organisation a owl:Class . :ClientAccount a owl:Class . :Rock a owl:Class .
+:Automobile a owl:Class . :Sedan rdfs:subClassOf :Automobile . :Coupe rdfs:subClassOf :Automobile .
+:hasOwner a owl:ObjectProperty . :partOf a owl:ObjectProperty . :colour a owl:DatatypeProperty .
+"""
+SECOND = """
+good:C0001 a owl:Class ; rdfs:label "person" . good:organizations a owl:Class . good:Account a owl:Class .
+good:Car a owl:Class . good:sedan rdfs:subClassOf good:Car . good:Coupe rdfs:subClassOf good:Car .
+good:owner a owl:ObjectProperty . good:hasPart a owl:ObjectProperty . good:colour a owl:ObjectProperty .
+"""
+
+
+def proposals(first, second):
+    return {f"{first.name(p.first)} {p.relation} {second.name(p.second)}" for p in propose(first, second)}
+
+
+def test_names_labels_and_structure():
+    assert proposals(turtle(FIRST), turtle(SECOND)) == {
+        *("Person = person", "Organisation = organizations", "ClientAccount < Account", "hasOwner = owner"),
+        *("Sedan = sedan", "Coupe = Coupe", "Automobile = Car"),
+    }
+
+
+def test_terms_that_rename_one_original_are_not_proposed():
+    university, furniture = (from_file(DEMO / name) for name in ("university-2.0.html", "furniture-1.0.html"))
+    assert "Person" in map(university.name, university.terms)
+    assert "Person = Person" not in proposals(university, furniture)
+
+
+def test_choosing():
+    assert choose("abcde", "4-5, 1") == ["d", "e", "a"]
+    assert choose("ab", "ALL") == ["a", "b"]
+    for wrong in ("0", "6", "3-2", "x"):
+        with pytest.raises(UsageError, match="from 1 to 5"):
+            choose("abcde", wrong)
+
+
+def shoe_site(store, name, category):
+    definitions = f'<DEF-CATEGORY NAME="{category}">', signature("sold", category, ".NUMBER", ".STRING")
+    put(store, f"http://{name}.example/ontology", ontology(name, *definitions))
+    claim = clause("o.sold", f"{name}-item", "5", "cash")
+    put(
+        store,
+        f"http://{name}.example/page",
+        f'<INSTANCE KEY="{name}-item">{use(name, "o")}{claim}</INSTANCE>',
+    )
+
+
+def keep(store, first, second, pairs, name):
+    shelf = Shelf(store.knowledge)
+    first, second = shelf.open(first), shelf.open(second)
+    keep_mapping(shelf, first, second, [read_pair(text, first, second) for text in pairs], name)
+
+
+def test_a_shoe_mapping_joins_both_sources_in_its_own_perspective(store):
+    shoe_site(store, "a", "Chair")
+    shoe_site(store, "b", "Seat")
+    keep(store, "a", "b", ["Chair < Seat", "sold=sold"], "both")
+    assert ask(store, "Seat(?x)", "both") == ask(store, 'a:sold(?x, 5, "cash")', "both")
+    assert ask(store, "Seat(?x)", "both") == {"a-item", "b-item"}
+    assert ask(store, "Seat(?x)") == ask(store, "Seat(?x)", "b") == {"b-item"}
+    keep(store, "a", "b", ["Chair > Seat"], "both")
+    assert ask(store, "Seat(?x)", "both") == {"b-item"}
+    assert store.knowledge.catalogue().find("both").definitions == {}
+    with pytest.raises(UsageError, match="already names"):
+        keep(store, "a", "b", ["Chair=Seat"], "a")
+    with pytest.raises(UsageError, match="numbers of arguments"):
+        keep(store, "a", "b", ["Chair=sold"], "both")
+
+
+def test_a_mapping_between_shoe_and_owl(store):
+    shoe_site(store, "a", "Chair")
+    put(store, "http://good.example/ns", "<http://good.example/ns> a owl:Ontology . good:Seat a owl:Class .")
+    put(store, "http://good.example/page", "good:stool a good:Seat .")
+    keep(store, "a", "http://good.example/ns", ["Chair=Seat"], "both")
+    assert ask(store, "Chair(?x)", "both") == ask(store, "Seat(?x)", "both") == {"a-item", "stool"}
+    assert ask(store, "Seat(?x)") == {"stool"}
