@@ -4,7 +4,7 @@ import hashlib
 from collections import Counter
 from collections.abc import Callable, Collection, Iterator
 from contextlib import contextmanager
-from typing import TypeAlias
+from typing import AnyStr, TypeAlias
 
 from kb.model.document import Document, Link
 from kb.model.errors import LimitError, ShoetreeError
@@ -148,14 +148,22 @@ class Collector:
         if self._counts[counted] > MAX_PROBLEMS_PER_CODE:
             message, line = f"Only the first {MAX_PROBLEMS_PER_CODE} problems of this kind are listed.", None
         elif line is None and near:
-            line = self.line_of(f'"{near}"') or self.line_of(f">{near}<") or self.line_of(near)
+            line = self.line_of(near)
         message = message.encode(errors="replace").decode().replace("\0", "\ufffd")
         self.document.problems.append(Problem(code, severity, self.document.url, line, message))
 
     def line_of(self, fragment: str) -> int | None:
-        source = self.source
-        if isinstance(source, str):
-            position = source.find(fragment)
-            return source.count("\n", 0, position) + 1 if position >= 0 else None
-        position = source.find(fragment.encode(errors="replace"))
-        return source.count(b"\n", 0, position) + 1 if position >= 0 else None
+        if isinstance(self.source, str):
+            return _line_of(self.source, fragment, '"', ">", "\n")
+        return _line_of(self.source, fragment.encode(errors="replace"), b'"', b">", b"\n")
+
+
+def _line_of(source: AnyStr, fragment: AnyStr, quote: AnyStr, bracket: AnyStr, newline: AnyStr) -> int | None:
+    """Where the fragment first begins a string or an element's text, or else where it first occurs."""
+    position = source.find(fragment)
+    if position < 0:
+        return None
+    if source[position - 1 : position] not in (quote, bracket):
+        better = (source.find(opening + fragment, position) for opening in (quote, bracket))
+        position = next((found for found in better if found >= 0), position)
+    return source.count(newline, 0, position) + 1

@@ -81,7 +81,8 @@ def _decode(collector: Collector, body: bytes, media_type: str, *, markup: bool)
     )
     if complaint:
         collector.report("encoding", "warning", complaint)
-    if "\r" in text:
+    # The HTML parser does this itself, so a page needs it only for its lines to be counted.
+    if "\r" in text and not (markup and "\n" in text):
         text = text.replace("\r\n", "\n").replace("\r", "\n")
     collector.source = text = text.rstrip("\x1a")
     return text
@@ -112,7 +113,7 @@ def _read_markup(collector: Collector, body: bytes, media_type: str, format: str
         document.encoding == "utf-8" and not document.problems and body[:1] < b"\x80" and body[-1:] != b"\x1a"
     )
     if collector.wants("shoe") and mentions_shoe(text):
-        document.shoe, problems = read_shoe(text, document.url, strict=collector.strict)
+        document.shoe, problems = read_shoe(text.replace("\r\n", "\n"), document.url, strict=collector.strict)
         document.problems += problems
         collector.links.update(dict.fromkeys(links_of(document.shoe)))
         if document.shoe:

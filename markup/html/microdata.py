@@ -10,9 +10,8 @@ from kb.model.terms import Term, literal
 from kb.model.vocabulary import TYPE, XSD
 from markup import iris, schemaorg
 from markup.collector import Collector, shorten
-from markup.html.tree import Ancestors, Tree, text_of, time_literal
+from markup.html.tree import Ancestors, Tree, once, text_of, time_literal
 
-_PROPERTIES = "[itemprop],[itemprop-reverse]"
 _REGISTRY = ("http://schema.org/", "https://schema.org/", "http://microformats.org/profile/hcard")
 _IMPLY_TYPE = ("<http://schema.org/additionalType>", "<https://schema.org/additionalType>")
 _URL_ATTRIBUTES = {
@@ -24,7 +23,7 @@ _NUMBER = re.compile(r"[+-]?(?:[0-9]+|(?P<double>(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:
 
 
 def read_microdata(collector: Collector, tree: Tree) -> None:
-    scopes = tree.css("[itemscope],[itemtype]" if not collector.strict else "[itemscope]")
+    scopes = tree.having("itemscope") if collector.strict else tree.having("itemscope", "itemtype")
     if scopes:
         _MicrodataReader(collector, tree, scopes).read()
 
@@ -33,10 +32,10 @@ class _MicrodataReader:
     def __init__(self, collector: Collector, tree: Tree, scopes: list[LexborNode]) -> None:
         self._collector = collector
         self._tree = tree
-        properties = _once(tree.css(_PROPERTIES))
+        properties = tree.having("itemprop", "itemprop-reverse")
         self._scopes = self._items(scopes, properties)
         self._owners = Ancestors({key: key for key in self._scopes}, 0)
-        languages = {each.mem_id: each.attrs.get("lang") or "" for each in tree.css("[lang]")}
+        languages = {each.mem_id: each.attrs.get("lang") or "" for each in tree.having("lang")}
         self._languages = Ancestors(languages, "")
         self._properties: dict[int, list[LexborNode]] = {}
         for element in properties:
@@ -144,7 +143,7 @@ class _MicrodataReader:
                 message = f"itemref names {shorten(identifier)}, but no element has that id."
                 self._collector.report("dangling-reference", "warning", message, near=identifier)
             else:
-                candidates = _once(target.css(_PROPERTIES))
+                candidates = once(target.css("[itemprop],[itemprop-reverse]"))
                 self._collector.spend(64 * len(candidates))
                 owner = self._owners.nearest(target.parent)
                 found = [each for each in candidates if self._owners.nearest(each.parent) == owner]
@@ -195,11 +194,6 @@ class _MicrodataReader:
             text = text_of(collector, element)
         typed = time_literal(text) if tag == "time" else None
         return typed or collector.text(text, self._languages.nearest(element))
-
-
-def _once(elements: list[LexborNode]) -> list[LexborNode]:
-    """An element that matches two selectors of a list can be found twice."""
-    return list({element.mem_id: element for element in elements}.values())
 
 
 def _vocabulary_of(item_type: str) -> str:

@@ -18,7 +18,7 @@ from kb.model.terms import Term, literal
 from kb.model.vocabulary import PREFIXES, TYPE, Namespace
 from markup import iris
 from markup.collector import Collector
-from markup.html.tree import BREAK, Ancestors, Tree
+from markup.html.tree import BREAK, Tree, outermost
 from markup.limits import MAX_NESTING
 from markup.repairs.values import read_date
 
@@ -30,7 +30,10 @@ _ROOTS = re.compile(
     r"|review|review-aggregate|breadcrumb|x-[a-z-]+)|hentry|hfeed|hproduct|hrecipe|hresume|hreview|hreview-aggregate"
     r"|vcard|vevent|adr)(?!\S)"
 )
-_CANDIDATES = '[class^="h-"],[class*=" h-"],[class*="hre"],.hentry,.hfeed,.hproduct,.vcard,.vevent,.adr'
+_CANDIDATES = (
+    '[class*="h"]:is([class^="h-"], [class*=" h-"], [class*="hre"], .hentry, .hfeed, .hproduct),'
+    ".vcard, .vevent, .adr"
+)
 _PROPERTY = re.compile(r"(?:p|u|dt|e)-(?:[a-z0-9]+-)?[a-z]+(?:-[a-z]+)*")
 _VALUE_CLASSES = frozenset(("value", "value-title"))
 _KEPT = ("href", "src", "alt", "title", "value", "content", "datetime", "data", "poster")
@@ -64,7 +67,7 @@ class _Classic(NamedTuple):
 @cache
 def _classic() -> dict[str, _Classic]:
     roots = {}
-    for path in files("mf2py").joinpath("backcompat-rules").iterdir():
+    for path in sorted(files("mf2py").joinpath("backcompat-rules").iterdir(), key=str):
         rules = json.loads(path.read_text())
         classes, relations = (
             [(frozenset(old.split()), new) for old, new in rules.get(part, {}).items()]
@@ -79,14 +82,12 @@ def _classic_names() -> frozenset[str]:
     return _VALUE_CLASSES.union(_classic(), *(old for root in _classic().values() for old, _ in root.classes))
 
 
-def read_microformats(collector: Collector, tree: Tree) -> None:
-    roots = {
-        each.mem_id: each for each in tree.css(_CANDIDATES) if _ROOTS.search(each.attrs.get("class") or "")
-    }
-    enclosed = Ancestors(dict.fromkeys(roots, True), False)
-    skeletons = [
-        _Skeleton(collector, root).markup() for root in roots.values() if not enclosed.nearest(root.parent)
-    ]
+def find_roots(tree: Tree) -> list[LexborNode]:
+    return outermost([each for each in tree.css(_CANDIDATES) if _ROOTS.search(each.attrs.get("class") or "")])
+
+
+def read_microformats(collector: Collector, roots: list[LexborNode]) -> None:
+    skeletons = [_Skeleton(collector, root).markup() for root in roots]
     items = {markup: _parse(collector, markup) for markup in dict.fromkeys(skeletons)}
     for markup in skeletons:
         for item in items[markup]:

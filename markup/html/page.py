@@ -20,8 +20,23 @@ _BLOCKS = (
     *("footer", "nav", "aside", "figcaption", "address", "summary", "button", "ul", "ol", "dl", "table"),
 )
 # These end where the next one starts, or with the block around them.
-_PARTS = ("li", "br", "hr", "td", "th", "dt", "dd", "option")
-_UNSEEN = ("head", "title", "noscript", "svg", "iframe", "select", "textarea", "noembed", "rdf:rdf", "script")
+_PARTS = frozenset(("li", "br", "hr", "td", "th", "dt", "dd", "option"))
+_UNSEEN = frozenset(
+    (
+        "head",
+        "title",
+        "noscript",
+        "svg",
+        "iframe",
+        "select",
+        "textarea",
+        "noembed",
+        "rdf:rdf",
+        "script",
+        "style",
+    )
+)
+_NOT_INLINE = _PARTS.union(_BLOCKS, _UNSEEN)
 _REFRESH = re.compile(r"""url\s*=\s*['"]?([^'"]+)""", re.IGNORECASE)
 _SHELL_TEXT = 200
 
@@ -112,22 +127,28 @@ def _target(collector: Collector, base: str, href: str) -> str:
     return url if scheme in ("http", "https") or (scheme == "file" and collector.base[:5] == "file:") else ""
 
 
-def mark_blocks(tree: Tree) -> None:
-    """Remove code, and mark the edges of blocks, so that an element's text reads as it is displayed."""
-    for element in tree.tags("script", "style"):
-        if "itemprop" not in element.attrs:
-            element.decompose(recursive=False)
-    edge = BREAK.encode()
-    for element in tree.tags(*_BLOCKS):
-        element.insert_before(edge)
-        element.insert_after(edge)
-    for element in tree.tags(*_PARTS):
-        element.insert_before(edge)
+def mark_blocks(root: LexborNode) -> list[LexborNode]:
+    """Remove code, and mark the edges of blocks, so that an element's text reads as it is displayed.
+
+    The result is the elements that hold markup but show no text.
+    """
+    edge, unseen = BREAK.encode(), []
+    for element in [each for each in root.traverse() if each.tag in _NOT_INLINE]:
+        tag = element.tag
+        if tag in _UNSEEN:
+            unseen.append(element)
+            if tag in ("script", "style") and "itemprop" not in element.attrs:
+                element.decompose(recursive=False)
+        else:
+            element.insert_before(edge)
+            if tag not in _PARTS:
+                element.insert_after(edge)
+    return unseen
 
 
-def read_text(collector: Collector, tree: Tree, has_scripts: bool) -> None:
+def read_text(collector: Collector, tree: Tree, unseen: list[LexborNode], has_scripts: bool) -> None:
     """This takes the tree apart, so it comes last."""
-    for element in tree.tags(*_UNSEEN):
+    for element in unseen:
         element.decompose(recursive=False)
     document = collector.document
     document.text = tidy(tree.root.text())

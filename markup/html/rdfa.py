@@ -56,14 +56,12 @@ def outline(collector: Collector, tree: Tree, taken: set[int]) -> dict[int, list
     """
     children: dict[int, list[LexborNode]] = {}
     seen = set(taken)
-    has_vocabulary = None
-    for element in tree.css("[property],[typeof],[rel],[rev],[vocab]"):
+    has_vocabulary = bool(tree.having("vocab"))
+    for element in tree.having("property", "typeof", "rel", "rev", "vocab"):
         if element.mem_id in seen:
             continue
         attributes = element.attrs
         if not collector.strict and "property" not in attributes and "typeof" not in attributes:
-            if has_vocabulary is None:
-                has_vocabulary = bool(tree.css("[vocab]"))
             relations = f"{attributes.get('rel') or ''} {attributes.get('rev') or ''}".lower()
             if not (
                 has_vocabulary or ":" in relations or "license" in relations or "describedby" in relations

@@ -10,13 +10,12 @@ from markup.collector import Collector
 from markup.html import page
 from markup.html.meta_tags import read_dublin_core, read_opengraph
 from markup.html.microdata import read_microdata
-from markup.html.microformats import read_microformats
+from markup.html.microformats import find_roots, read_microformats
 from markup.html.ontobroker import read_ontobroker
 from markup.html.rdfa import Host, RdfaReader, outline
-from markup.html.tree import Tree, parse_page
+from markup.html.tree import Tree, outermost, parse_page
 from markup.jsonld.reader import JsonLdReader
 
-_EMPTY_SCRIPT = re.compile(r"ld\+json[^<>]{0,200}></")
 _RDF_ELEMENT = re.compile(r"RDF(?<=[<:]RDF)\s")
 _MAX_MISSES = 20
 _XHTML_RDFA = re.compile(r"""DTD XHTML|version\s*=\s*["']XHTML\+RDFa""")
@@ -33,21 +32,23 @@ def read_html(collector: Collector, text: str, utf8: bytes | None, format: str, 
         page.read_hyperlinks(collector, tree, base)
     scripts = [(each, (each.attrs.get("type") or "").strip().lower()) for each in tree.tags("script")]
     _read_scripts(collector, scripts, text, xml=format != "html")
-    if not collector.strict:
-        page.mark_blocks(tree)
-    _read_attributes(collector, tree, metas, text, format)
+    roots = find_roots(tree) if collector.wants("microformats") else []
     if collector.strict:
-        page.mark_blocks(tree)
-    if collector.wants("microformats"):
-        with collector.reading("microformats"):
-            read_microformats(collector, tree)
+        _read_attributes(collector, tree, metas, text, format)
+    # Marking blocks is costly, so it is done only where text will be taken.
+    shown = outermost([*roots, *tree.text_holders()]) if collector.facts_only else [tree.root]
+    unseen = [element for root in shown for element in page.mark_blocks(root)]
+    if not collector.strict:
+        _read_attributes(collector, tree, metas, text, format)
+    with collector.reading("microformats"):
+        read_microformats(collector, roots)
     if collector.wants("rdfxml") and _RDF_ELEMENT.search(text):
         from markup.html.embedded_rdf import read_embedded_rdf
 
         with collector.reading("rdfxml"):
             read_embedded_rdf(collector, text)
     if not collector.facts_only:
-        page.read_text(collector, tree, has_scripts=any("json" not in kind for _, kind in scripts))
+        page.read_text(collector, tree, unseen, has_scripts=any("json" not in kind for _, kind in scripts))
 
 
 def _read_attributes(
@@ -69,7 +70,7 @@ def _read_attributes(
             read_dublin_core(collector, tree, metas)
     if collector.wants("ontobroker"):
         with collector.reading("ontobroker"):
-            read_ontobroker(collector, tree.css("[onto]"))
+            read_ontobroker(collector, tree.having("onto"))
 
 
 def _read_rdfa(collector: Collector, tree: Tree, taken: set[int], text: str, format: str) -> None:
@@ -103,7 +104,7 @@ def _read_scripts(
         if not syntax or not collector.wants(syntax) or (fragment and script.id != fragment):
             continue
         text = script.text()
-        line = lines.find(text)
+        line = lines.find("ld+json" if syntax == "jsonld" else "text/turtle", text)
         with collector.reading(syntax):
             if syntax == "jsonld":
                 reader.read(_xml_text(text) if xml else text, line)
@@ -122,19 +123,16 @@ class _ScriptLines:
         self._line = 1
         self._misses = 0
 
-    def find(self, content: str) -> int:
-        if self._misses > _MAX_MISSES:
-            return self._line
-        if content:
-            found = self._source.find(">" + content[:200], self._position)
-        else:
-            empty = _EMPTY_SCRIPT.search(self._source, self._position)
-            found = empty.start() if empty else -1
-        if found < 0:
-            self._misses += 1
-        else:
-            self._line += self._source.count("\n", self._position, found)
-            self._position = found + 1
+    def find(self, marker: str, content: str) -> int:
+        source, start = self._source, self._position
+        opening = content[:100].split()[:3] if content.strip() else ["</"]
+        while self._misses <= _MAX_MISSES and (start := source.find(marker, start) + 1):
+            found = source.find(">", start, start + 500) + 1
+            if found and "".join(source[found : found + 300].split()).startswith("".join(opening)):
+                self._line += source.count("\n", self._position, found)
+                self._position = found
+                return self._line
+        self._misses += 1
         return self._line
 
 

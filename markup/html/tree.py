@@ -26,6 +26,7 @@ _TIME = re.compile(
     r"|(?P<duration>-?P(?=.)(?:\d+Y)?(?:\d+M)?(?:\d+D)?(?:T(?=.)(?:\d+H)?(?:\d+M)?(?:\d+(?:\.\d+)?S)?)?)",
     re.ASCII,
 )
+_INDEXED = "[itemscope],[itemtype],[itemprop],[itemprop-reverse],[lang],[property],[typeof],[rel],[rev],[vocab],[onto]"
 _VOID = "area base basefont bgsound br col embed frame hr img input keygen link meta param source track wbr"
 _SELF_ENDING = "p td th tr tbody thead tfoot option colgroup caption html head body a form"
 _FLAT = frozenset(f"{_VOID} {_SELF_ENDING}".split())
@@ -60,24 +61,39 @@ _MAX_REOPENED = 1_000_000
 
 
 class Tree:
-    """A parsed page, with its elements by tag so that no reader has to search for them."""
+    """A parsed page, searched once for the attributes that carry markup."""
 
     def __init__(self, markup: bytes) -> None:
         self._parser = LexborHTMLParser(markup, options=LexborDocumentOptions.WO_EVENTS)
         root = self._parser.root
         assert root is not None, "the tree builder always makes an html element"
         self.root = root
-        by_number: defaultdict[int, list[LexborNode]] = defaultdict(list)
-        for element in root.traverse():
-            by_number[element.tag_id].append(element)
-        self._by_tag = {elements[0].tag: elements for elements in by_number.values()}
+        self._attributed = [(each, each.attributes.keys()) for each in once(self._parser.css(_INDEXED))]
+
+    def having(self, *names: str) -> list[LexborNode]:
+        """The elements with any of some attributes from `_INDEXED`, in document order."""
+        return [element for element, present in self._attributed if not present.isdisjoint(names)]
+
+    def text_holders(self) -> list[LexborNode]:
+        """The elements whose text may be the value of a property."""
+        return [
+            element
+            for element, names in self._attributed
+            if ("itemprop" in names and "itemscope" not in names) or "property" in names or "onto" in names
+            if "content" not in names
+        ]
 
     def tags(self, *names: str) -> list[LexborNode]:
         """In document order for each name."""
-        return [element for name in names for element in self._by_tag.get(name, ())]
+        return [element for name in names for element in self._parser.tags(name)]
 
     def css(self, selector: str) -> list[LexborNode]:
         return self._parser.css(selector)
+
+
+def once(elements: list[LexborNode]) -> list[LexborNode]:
+    """An element that matches two selectors of a list can be found twice."""
+    return list({element.mem_id: element for element in elements}.values())
 
 
 def parse_page(collector: Collector, source: str, utf8: bytes | None, *, xml: bool, has_shoe: bool) -> Tree:
@@ -197,6 +213,11 @@ def time_literal(text: str) -> Term | None:
     """The typed literal for the value of a `time` element, if its form is one of XML Schema's."""
     match = _TIME.fullmatch(text)
     return literal(text, XSD.iri + str(match.lastgroup)) if match else None
+
+
+def outermost(elements: list[LexborNode]) -> list[LexborNode]:
+    enclosed = Ancestors({element.mem_id: True for element in elements}, False)
+    return [element for element in once(elements) if not enclosed.nearest(element.parent)]
 
 
 class Ancestors(Generic[T]):

@@ -117,3 +117,8 @@ def test_ontologies_that_strict_parsers_refuse(corpora, faulty, clean):
 def test_an_ontology_in_latin_1(corpora):
     document = read((corpora / "reasoning/ontologies/people-pets.owl").read_bytes(), URL, strict=True)
     assert (document.problems, document.ntriples.count(b"\n")) == ([], 763)
+
+
+def test_leaving_out_the_text_changes_no_fact(corpora):
+    for body, url in real_pages():
+        assert read(body, url, facts_only=True).ntriples == read(body, url).ntriples, url

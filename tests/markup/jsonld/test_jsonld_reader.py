@@ -58,7 +58,7 @@ def test_clean_markup_has_no_problems():
 
 @pytest.mark.parametrize("strict", [False, True])
 def test_a_bad_block_costs_only_itself_and_has_a_line(strict):
-    document = read_text(page(ANN, "\n\nnot json", ANN), strict=strict)
+    document = read_text(page(ANN, "\n\nnot json", ANN).replace("\n", "\r\n"), strict=strict)
     assert document.ntriples.count(b'"Ann"') == 2
     assert [(each.code, each.line) for each in document.problems] == [("syntax", 5)]
 
