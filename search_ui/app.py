@@ -1,13 +1,12 @@
 """The Flask application."""
 
-import importlib
-import importlib.util
 from collections.abc import Sequence
 
 from flask import Flask, Response, g
 from werkzeug.exceptions import HTTPException
 
 from annotator.options import AnnotatorOptions
+from annotator.web import annotator_blueprint
 from kb.knowledge import KnowledgeBase
 from kb.model.errors import LimitError, ShoetreeError, StoreError
 from kb.text.index import TextUnavailableError
@@ -15,6 +14,8 @@ from search_ui.console import Example, console_blueprint
 from search_ui.crawls import crawls_blueprint
 from search_ui.entities import entities_blueprint
 from search_ui.frame import install_frame
+from search_ui.health import health_blueprint
+from search_ui.ontologies import ontologies_blueprint
 from search_ui.pages import respond
 from search_ui.paths import paths_blueprint
 from search_ui.search import search_blueprint
@@ -50,16 +51,11 @@ def create_app(
         console_blueprint(knowledge, examples),
         crawls_blueprint(knowledge),
         sparql_blueprint(knowledge),
+        health_blueprint(knowledge),
+        ontologies_blueprint(knowledge),
+        annotator_blueprint(knowledge, annotator or AnnotatorOptions()),
     ):
         app.register_blueprint(blueprint)
-    if importlib.util.find_spec("search_ui.ontologies"):
-        module = importlib.import_module("search_ui.ontologies")
-        if hasattr(module, "ontologies_blueprint"):
-            app.register_blueprint(module.ontologies_blueprint(knowledge), url_prefix="/ontologies")
-    if importlib.util.find_spec("annotator.web"):
-        module = importlib.import_module("annotator.web")
-        blueprint = module.annotator_blueprint(knowledge, annotator or AnnotatorOptions())
-        app.register_blueprint(blueprint, url_prefix="/annotate")
     return app
 
 

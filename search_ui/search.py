@@ -162,6 +162,7 @@ def _results(selection: Selection, view: str) -> dict[str, Any]:
         ],
         "reading": in_words(selection),
         "corrected": any(keyword.typo for keyword in selection.keywords),
+        "catching_up": selection.snapshot.is_behind(),
         "keywords_unavailable": selection.unavailable,
         "classes": facets.class_tree(selection),
         "sites": facets.site_choices(selection),

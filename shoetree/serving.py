@@ -3,6 +3,7 @@
 import logging
 import secrets
 import socket
+import sys
 from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import replace
@@ -66,6 +67,8 @@ def serve(
         app = create_app(store.knowledge, settings, host=host, annotator=annotator, examples=EXAMPLES)
         snapshots = snapshots_of(store.knowledge)
         snapshots.start(WEB)
+        # Array code hands the interpreter over often, and waits this long each time to get it back.
+        sys.setswitchinterval(0.001)
         logging.getLogger("waitress.queue").setLevel(logging.ERROR)
         threads = max(settings.server_threads, 1)
         server = create_server(

@@ -158,13 +158,13 @@ def test_odd_text_is_never_a_server_error(demo, text):
 def test_a_csv_cell_is_no_formula(store):
     load(
         store,
-        'good:a schema:name "=1+1" ; good:note "@cmd, \\"x\\"" ; good:size -5 . good:b schema:name "Zoë" .',
+        'good:a schema:name "=1+1" ; good:note "@cmd, \\"x\\"" ; good:size -5.12345678901 . good:b schema:name "Zoë" .',
     )
     response = client_of(store).get("/?show=note&show=size&sort=label&format=csv")
     rows = list(csv.reader(io.StringIO(response.data.decode("utf-8-sig"))))
     assert [[row[1], *row[3:5]] for row in rows] == [
         ["label", "Note", "Size"],
-        ["'=1+1", '\'@cmd, "x"', "-5"],
+        ["'=1+1", '\'@cmd, "x"', "-5.12345678901"],
         ["Zoë", "", ""],
     ]
 

@@ -101,5 +101,5 @@ def values_in_use(selection: Selection, name: str, containing: str, limit: int) 
     column = snapshot.columns.column(path, np.flatnonzero(chosen))
     counts = column.counts(chosen)
     if containing:
-        counts = counts * snapshot.labels.containing(containing)[column.values]
+        counts = counts * snapshot.labels.containing(containing, column.values)[column.values]
     return value_choices(selection, column, counts, limit), int(np.count_nonzero(counts))

@@ -130,7 +130,8 @@ def property_facets(selection: Selection, common: list[Column]) -> list[Facet]:
         column = next((item for item in columns.facets if item.path == path), None)
         if facet := _facet(selection, column or columns.column(path, np.flatnonzero(chosen)), chosen, True):
             found.append(facet)
-    seen, spare = set(), []
+    seen: set[str] = set()
+    spare: list[Facet] = []
     for column in common:
         if len(found) >= MAX_FACETS:
             break

@@ -129,7 +129,7 @@ class Graph:
         return self._suffixes[node].as_py() or ""
 
     def term(self, node: int) -> Term:
-        text, kind = self.text(node), self.kinds[node]
+        text, kind = self.text(node), int(self.kinds[node])
         return (
             text
             if kind == Kind.BLANK

@@ -80,6 +80,7 @@ class Presenter:
         self._keywords = len(selection.keywords)
 
     def rows(self, nodes: Array, limit: int | None = MAX_VALUES) -> Iterator[Hit]:
+        """Without a limit, a cell has every value, and each as it was written."""
         follow = self._snapshot.columns.follow
         columns = [(name, path, follow(path, nodes)) for name, path in self._shown.items()]
         for node in nodes.tolist():
@@ -111,8 +112,15 @@ class Presenter:
             values = values[np.unique(labels.keys[values], return_index=True)[1]]
             values = values[np.lexsort((labels.order[values], graph.numbers[values]))]
         address = role_name(path[-1].terms[0]) in roles.ADDRESSES and not path[-1].inverse
-        shown = [labels.show(value, address, 140 if limit else 10**6) for value in values[:limit].tolist()]
+        shown = [
+            labels.show(value, address) if limit else self._in_full(value, address)
+            for value in values[:limit].tolist()
+        ]
         return Cell(name, self._snapshot.vocabulary.path_label(path), shown, len(values) - len(shown))
+
+    def _in_full(self, node: int, address: bool) -> Shown:
+        shown, graph = self._snapshot.labels.show(node, address), self._snapshot.graph
+        return shown._replace(label=graph.text(node)) if graph.is_literal[node] else shown
 
     def _snippet(self, hit: Hit, node: int) -> list[Piece]:
         """The description, unless some other text is needed to show why the thing was found."""

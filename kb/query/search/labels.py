@@ -23,7 +23,6 @@ from kb.text.words import fold
 MAX_KEY = 300
 """The longest text, in bytes, that can be chosen as a value."""
 
-_REMEMBERED = 16
 _END_OF_IRI = r"^.*[/#:]([^/#]+)[/#]*$"
 _MOMENT = re.compile(r"(\d{4}-\d\d-\d\d)T(\d\d:\d\d)[\d:.Z+-]*")
 _LONG_DECIMAL = re.compile(r"-?[0-9]{1,4}\.[0-9]{9,}")
@@ -63,7 +62,6 @@ class Labels:
         self.nodes = np.arange(graph.size, dtype=np.int32)
         """The node whose text each node is called by."""
         self.nodes[graph.representatives[graph.pages[self.titles >= 0]]] = self.titles[self.titles >= 0]
-        self._containing: dict[str, Array] = {}
         self.names = self._choose_names()
         self.is_named = self.nodes != np.arange(graph.size)
 
@@ -124,25 +122,25 @@ class Labels:
         keys[named] = keys[self.nodes[named]]
         return keys
 
-    def containing(self, text: str) -> Array:
-        """The literals that have all the words of a text in them, and the things with such a name."""
-        if (found := self._containing.get(text)) is None:
-            if len(self._containing) > _REMEMBERED:
-                self._containing.clear()
-            found = self._containing[text] = self._scan(text)
-        return found
-
-    def _scan(self, text: str) -> Array:
-        nodes, texts = np.arange(self._graph.size), self.folded
+    def containing(self, text: str, among: Array) -> Array:
+        """A mask of those among some nodes that have all the words of a text in them, or in a name."""
+        size, names = self._graph.size, self.names
+        wanted = mask_of(among, size)
+        named = np.flatnonzero(wanted.take(names.left))
+        candidates = mask_of(names.right[named], size)
+        candidates[self.nodes[wanted]] = True
+        nodes, texts = np.flatnonzero(candidates), self.folded.filter(candidates)
         for word in sorted(set(fold(text).split()), key=len, reverse=True):
             found = pc.match_substring(texts, word)
             nodes, texts = nodes[as_mask(found)], texts.filter(found)
-        mask = mask_of(nodes, self._graph.size)
-        return mask[self.nodes] | mask_of(self.names.left[mask[self.names.right]], self._graph.size)
+        matching = mask_of(nodes, size)
+        wanted &= matching.take(self.nodes)
+        wanted[names.left[named[matching[names.right[named]]]]] = True
+        return wanted
 
     def label(self, node: int, width: int = 140) -> str:
         graph = self._graph
-        text, kind = graph.text(int(self.nodes[node])), graph.kinds[node]
+        text, kind = graph.text(int(self.nodes[node])), int(graph.kinds[node])
         if self.is_named[node]:
             return clipped(text, width)
         if kind == Kind.BLANK:
@@ -162,7 +160,7 @@ class Labels:
     def show(self, node: int, address: bool = False, width: int = 140) -> Shown:
         """`address` says that the property points to places on the web."""
         graph = self._graph
-        text, kind = graph.text(node), graph.kinds[node]
+        text, kind = graph.text(node), int(graph.kinds[node])
         if kind == Kind.IRI and address and not text.startswith("urn:"):
             return Shown(text, "url", text, f"<{text}>")
         label = self.label(node, width)

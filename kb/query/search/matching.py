@@ -90,7 +90,7 @@ class Matcher:
         graph = self._graph
         for nodes in np.array_split(graph.find(ids), len(ids) // 5000 + 1):
             for node, text in zip(nodes.tolist(), graph.texts.take(nodes).to_pylist(), strict=True):
-                if graph.kinds[node] == Kind.IRI:
+                if not graph.is_literal[node]:
                     label = self._labels.label(node)
                     text = f"{label} {as_words(label)}"
                 yield text

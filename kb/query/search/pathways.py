@@ -86,7 +86,7 @@ class Network:
             nodes = graph.members.get(node, np.array([node]))
         else:
             used = distinct(np.concatenate([self._onward.left, self._onward.right]) // 2)
-            near = used[snapshot.labels.containing(name)[used]].tolist()
+            near = used[snapshot.labels.containing(name, used)[used]].tolist()
             nodes = np.array(
                 [item for item in near if fold(snapshot.labels.label(item)) == fold(name)] or near, int
             )

@@ -11,7 +11,7 @@ import numpy as np
 from kb.model.errors import UsageError
 from kb.model.terms import Term
 from kb.model.values import Kind
-from kb.query.search.arrays import Array, distinct, grouped, mask_of
+from kb.query.search.arrays import Array, distinct, grouped, largest, mask_of
 from kb.query.search.bounds import read_bound, read_number, write_number
 from kb.query.search.lexicon import LONGEST_PHRASE
 from kb.query.search.quantities import SCALES
@@ -153,7 +153,7 @@ class _Reader:
             return []
         comparison = _COMPARISON.fullmatch(self._text(list(range(span.end, places[-1] + 1))))
         comparison = comparison or _COMPARISON.fullmatch(text)
-        options, matching = [], None
+        options = []
         for path in snapshot.lexicon.paths[span.phrase][:6]:
             pairs = snapshot.columns.pairs(path[0])
             values = distinct(pairs.right[among.take(pairs.left)])
@@ -161,10 +161,8 @@ class _Reader:
             name = snapshot.vocabulary.path_name(path)
             if comparison and (bounds := self._bounds(comparison, name, values)):
                 options.append(bounds)
-            elif len(values):
-                matching = snapshot.labels.containing(text) if matching is None else matching
-                if len(found := values[matching[values]]):
-                    options.append([self._filter(name, found, text)])
+            elif len(found := values[snapshot.labels.containing(text, values)[values]]):
+                options.append([self._filter(name, found, text)])
         return options
 
     def _bounds(self, comparison: re.Match[str], path: str, values: Array) -> list[Filter]:
@@ -192,7 +190,9 @@ class _Reader:
     def _filter(self, path: str, values: Array, text: str) -> Filter:
         """The one thing that the words name; if there are several, any with the words in its name."""
         labels = self._snapshot.labels
-        exact = [node for node in values[:200].tolist() if tokens(labels.label(node)) == tokens(text)]
+        wanted = tokens(text)
+        shortest = values[largest(-self._snapshot.graph.lengths[labels.nodes[values]], 20)]
+        exact = [node for node in shortest.tolist() if tokens(labels.label(node)) == wanted]
         meant = exact if exact else values[:2].tolist()
         if len(meant) == 1 and self._snapshot.graph.kinds[meant[0]] == Kind.IRI:
             return Filter("is", path, labels.show(meant[0]).value)

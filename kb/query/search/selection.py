@@ -90,7 +90,7 @@ class Selection:
             groups.append(reduce(np.logical_or, chosen))
         if bounds := [self.within(item) for item in filters if item.operator in ("min", "max")]:
             groups.append(reduce(np.logical_and, bounds))
-        groups += [self._containing(value) for operator, _, value in filters if operator == "has"]
+        groups += [self._containing(path, value) for operator, _, value in filters if operator == "has"]
         return reduce(np.logical_and, (self.snapshot.columns.leading_to(path, values) for values in groups))
 
     def _equal(self, value: str) -> Array:
@@ -101,10 +101,13 @@ class Selection:
         nodes = written if written.any() else self._same_value(value)
         return mask_of(labels.keys[nodes], graph.size).take(labels.keys)
 
-    def _containing(self, value: str) -> Array:
+    def _containing(self, path: Path, value: str) -> Array:
         """Numbers are matched whole: 4 is not in 140."""
         graph = self.snapshot.graph
-        found = self.snapshot.labels.containing(value) & ((graph.kinds != Kind.NUMBER) | graph.is_string)
+        values = self.snapshot.columns.pairs(path[-1]).right
+        found = self.snapshot.labels.containing(value, values) & (
+            (graph.kinds != Kind.NUMBER) | graph.is_string
+        )
         if (node := graph.node(named_term(value) or iri(value))) is not None:
             found[node] = True
         return found | self._same_value(value)  # type: ignore[no-any-return]

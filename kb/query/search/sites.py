@@ -62,7 +62,7 @@ def survey(record: Record, stated: View, site: str) -> tuple[list[str], dict[str
             SELECT term, list(DISTINCT url) FROM stated JOIN sources USING (source) JOIN terms ON id = o
             WHERE p = {TYPE_ID} AND site = {quote(site)} AND starts_with(term, '<') GROUP BY term""").fetchall()
     catalogue = stated.catalogue
-    for term, urls in classes:
+    for term, urls in (row for row in classes if max(stated.naming.arities.get(row[0], {1})) < 3):
         owner = catalogue.ontology(catalogue.owner(term)).name
         found["type"][term] = Finding(plain(term), local_name(term) or plain(term), owner, set(urls))
     return [row.url for row in rows], {

@@ -25,7 +25,8 @@ from kb.views.view import View
 
 _KEPT = 6
 _QUICK = 1.0
-"""A snapshot made in fewer seconds is waited for. After a slower one, the maker rests twice as long."""
+"""A snapshot made in fewer seconds is waited for. After a slower one, the maker rests as long again."""
+_LONGEST_REST = 10.0
 
 
 class Snapshot:
@@ -55,6 +56,9 @@ class Snapshot:
         """A score for when there are no keywords: named and well-described things first, then by label."""
         described = np.floor(np.log2(self.things.weights + 1, dtype=np.float64)) + 64 * self.labels.is_named
         return described - self.labels.order / (self.graph.size + 2)  # type: ignore[no-any-return]
+
+    def is_behind(self) -> bool:
+        return self.view.position != self.record.position()
 
     def warm(self) -> "Snapshot":
         """Do now what the first visitor would otherwise wait for."""
@@ -94,12 +98,16 @@ class Snapshots:
         last = slot.snapshot
         if last is None:
             return self._make(perspective, slot, warm=True)
-        unchanged = last.view.position == self._knowledge.record.position()
         # A named perspective can change without a change to any document.
-        if unchanged and self._knowledge.view(perspective, patience=0).version == last.view.version:
+        if (
+            not last.is_behind()
+            and self._knowledge.view(perspective, patience=0).version == last.view.version
+        ):
             return last
         with self._lock:
-            rested = slot.seconds < _QUICK or time.monotonic() > slot.finished + 2 * slot.seconds
+            rested = slot.seconds < _QUICK or time.monotonic() > slot.finished + min(
+                slot.seconds, _LONGEST_REST
+            )
             if not rested or (slot.thread and slot.thread.is_alive()):
                 return last
             thread = self._start(perspective, slot)

@@ -134,7 +134,13 @@ class Things:
             elif len(things) == 1 and (not site_wide[things[0]] or self._is_in(things[0], headings)):
                 subject = things[0]
             else:
-                alone = title >= 0 and graph.view.perspective.is_open and not data[own]
+                # A URL with a fragment is a wrapper's reading of a page, and no page of its own.
+                alone = (
+                    title >= 0
+                    and "#" not in graph.urls[page]
+                    and graph.view.perspective.is_open
+                    and not data[own]
+                )
                 subject = own if alone else -1
             subjects.append(subject)
             echoes += [
