@@ -3,6 +3,7 @@
 The process is a fresh interpreter, so the caller's `__main__` is never imported and its threads are not forked.
 """
 
+import gc
 import os
 import pickle
 import signal
@@ -75,6 +76,7 @@ def _serve(folder: Path, lifetime: float) -> None:
     if hasattr(signal, "setitimer"):
         # Should the parent die, SIGALRM's default action ends this process even inside native code.
         signal.setitimer(signal.ITIMER_REAL, lifetime)
+    gc.disable()  # The process is short-lived, and axioms are millions of tuples with no cycles.
     function, arguments = pickle.loads((folder / "call").read_bytes())
     (folder / "reply").write_bytes(pickle.dumps(function(*arguments)))
     os._exit(0)

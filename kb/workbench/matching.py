@@ -7,9 +7,10 @@ from dataclasses import dataclass
 from typing import Literal, TypeAlias
 
 from kb.model.terms import Term, local_name
-from kb.model.vocabulary import SCHEMA, SHOE_BASE
+from kb.model.vocabulary import SHOE_BASE
 from kb.ontology.shoe_references import value_types
 from kb.reasoning.wording import as_words
+from kb.workbench.owl.structure import SCHEMA_DATATYPES
 from kb.workbench.taxonomy import grouped, property_links, reachable, stated_links
 from kb.workbench.workpiece import Workpiece
 
@@ -21,7 +22,6 @@ MIN_SCORE = 0.5
 _NAME, _STRUCTURE, _DESCRIPTION = 0.85, 0.6, 0.4
 _NARROWER_NAME, _ALIKE_IN_SPELLING = 0.62, 0.85
 _FILLERS = frozenset(("a", "an", "the", "has", "have", "is"))
-_SCHEMA_DATATYPES = tuple(map(SCHEMA, ("Text", "Number", "Integer", "Date", "DateTime", "Boolean")))
 _MOST_NAMESAKES = 50
 """A word, or a neighbour, that more terms than this have suggests no pairs."""
 
@@ -45,7 +45,7 @@ def shape(piece: Workpiece, term: Term) -> tuple[object, ...]:
     if definition and term.startswith("<urn:shoe:") and definition.arguments:
         return tuple(piece.axioms.is_data(kind) for kind in value_types(definition))
     ranges = definition.arguments[1] if definition and definition.arguments else ()
-    is_text = any(kind in _SCHEMA_DATATYPES for kind in ranges)
+    is_text = any(kind in SCHEMA_DATATYPES for kind in ranges)
     return False, term in piece.axioms.data_properties or is_text
 
 

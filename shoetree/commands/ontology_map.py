@@ -20,7 +20,6 @@ from shoetree.workbench_options import (
 if TYPE_CHECKING:
     from kb.workbench.matching import Correspondence
     from kb.workbench.workpiece import Workpiece
-    from shoetree.workbench import Workbench
 
 
 def map_ontologies(
@@ -62,7 +61,7 @@ def map_ontologies(
     is_choosing = accept is not None or pair or interactive
     if (save or output) and not is_choosing:
         raise UsageError("Say what goes in the mapping, with --accept, --pair or --interactive.")
-    with opened(store, [first, second], extras) as (bench, [one, other]):
+    with opened(store, [first, second], extras) as (_, [one, other]):
         with working("Comparing"):
             proposals = propose(one, other, min_score)
         if not is_choosing:
@@ -82,7 +81,7 @@ def map_ontologies(
                 output,
             )
         if save:
-            _save(bench, [(first, one), (second, other)], accepted, name)
+            _save(store, [(first, one), (second, other)], accepted, name)
         else:
             warn(
                 f"{counted(len(accepted), 'correspondence')}. Load this, or add --save, then query with -p {name}."
@@ -103,16 +102,30 @@ def _show(rows: list[dict[str, object]], format: ReportFormat) -> None:
 
 
 def _save(
-    bench: "Workbench", pieces: "list[tuple[str, Workpiece]]", accepted: "list[Correspondence]", name: str
+    path: Path, pieces: "list[tuple[str, Workpiece]]", accepted: "list[Correspondence]", name: str
 ) -> None:
+    """A perspective needs both ontologies in the store, so files that it lacks are loaded too."""
+    import shoetree
+    from kb.workbench.shelf import Shelf
     from workers.ontology_documents import keep_mapping
 
-    keep_mapping(bench.shelf, pieces[0][1], pieces[1][1], accepted, name)
-    known = bench.store.knowledge.catalogue().ontology
-    for source, piece in pieces:
-        if not known(piece.ontology.iri).known:
-            verb = "load" if Path(source).exists() else "crawl"
-            warn(one_line(f"The store lacks {piece.ontology.name}. Add it with `shoetree {verb} {source}`."))
+    with shoetree.open(path) as store:
+        keep_mapping(Shelf(store.knowledge), pieces[0][1], pieces[1][1], accepted, name)
+
+        def lacks(piece: "Workpiece") -> bool:
+            return not store.knowledge.catalogue().ontology(piece.ontology.iri).known
+
+        for source, piece in pieces:
+            if lacks(piece) and Path(source).is_file():
+                store.load(source)
+                if not lacks(piece):
+                    warn(one_line(f"Loaded {source} into the store."))
+            if lacks(piece):
+                warn(
+                    one_line(
+                        f"The store lacks {piece.ontology.name}. Crawl it, or convert it to Turtle and load that."
+                    )
+                )
     warn(f"Saved {counted(len(accepted), 'correspondence')}. Query both sources with -p {name}.")
 
 

@@ -8,7 +8,7 @@ from kb.model.ontology import Kind
 from kb.model.rules import Atom, Comparison, Rule, argument_property, is_variable, relation_of, variables_of
 from kb.model.terms import Term, iri, is_blank, is_iri, is_literal, local_name, plain, split_literal
 from kb.model.values import INTEGER_RANGES, MOMENT_TYPES
-from kb.model.vocabulary import THING, is_built_in
+from kb.model.vocabulary import SCHEMA, THING, is_built_in
 from kb.ontology import rdf_terms
 from kb.ontology.catalogue import Catalogue
 from kb.ontology.rdf_ontologies import namespace_iri
@@ -19,7 +19,7 @@ from kb.workbench.conversion.horn import horn_rules
 from kb.workbench.conversion.losses import Loss, lost_wording
 from kb.workbench.conversion.shoe_names import ShoeNames, can_refer_to, legal_name, shoe_identity, unused
 from kb.workbench.owl.manchester import Namer, manchester, naming
-from kb.workbench.owl.structure import Axioms, Node, named, names_in, node
+from kb.workbench.owl.structure import SCHEMA_DATATYPES, Axioms, Node, named, names_in, node
 
 _OPERATORS: dict[str, shoe.Operator] = {
     "=": "equal",
@@ -126,7 +126,8 @@ class ShoeBuilder:
             header.types.append(shoe.TypeDefinition(name, *words))
 
     def _default_type(self, link: Term, side: str) -> str:
-        if side == "Domain" or link not in self.context.data_properties:
+        expects_text = set(self.context.values(link, SCHEMA("rangeIncludes"))).intersection(SCHEMA_DATATYPES)
+        if side == "Domain" or not (expects_text or link in self.context.data_properties):
             return ".Entity"
         values = [
             str(axiom.parts[2]) for axiom in self.context.mentions.get(link, ()) if axiom.kind == "Fact"

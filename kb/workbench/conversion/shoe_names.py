@@ -41,6 +41,8 @@ def can_refer_to(term: Term) -> bool:
 
 
 class ShoeNames:
+    """Of `local` terms that want one name, the first gets it."""
+
     def __init__(
         self, ontology: ShoeOntology, local: Iterable[Term], catalogues: Iterable[Catalogue]
     ) -> None:
@@ -49,7 +51,7 @@ class ShoeNames:
         self._prefixes = {BASE_IRI: ""}
         self.local: dict[Term, str] = {}
         taken: set[str] = set()
-        for term in sorted(local, key=lambda term: (legal_name(local_name(term)) != local_name(term), term)):
+        for term in sorted(local, key=lambda term: legal_name(local_name(term)) != local_name(term)):
             self.local[term] = unused(legal_name(local_name(term)), taken)
             taken.add(self.local[term])
 

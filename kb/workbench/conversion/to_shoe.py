@@ -30,7 +30,7 @@ def to_shoe(
         return shoe.ShoeMarkup([written]), []
     local = {
         term: piece.axioms.kinds[term]
-        for term, kind in own.kinds.items()
+        for term, kind in sorted(own.kinds.items(), key=lambda item: (item[0] not in piece.terms, item[0]))
         if (piece.owns(term) and bool(shoe_identity(own.iri)))
         or (kind != "individual" and not shoe_identity(namespace_iri(term)) and _must_define(piece, term))
     }

@@ -101,7 +101,7 @@ class _Reader:
             self.found.iri = self.found.iri or plain(term)
         if kind == RDFS("Datatype") or (kind in _DECLARATIONS and declared.get(term) in (None, "individual")):
             declared[term] = _DECLARATIONS[kind]
-        elif not is_built_in(kind) and term not in self.vocabulary:
+        elif not is_built_in(kind):
             declared.setdefault(term, "individual")
 
     def _is_thing(self, subject: Term) -> bool:

@@ -11,7 +11,7 @@ from typing import NamedTuple, TypeAlias
 
 from kb.model.ontology import Kind
 from kb.model.terms import Term, is_iri, is_literal, split_literal
-from kb.model.vocabulary import OWL, RDF, RDFS, XSD, is_built_in
+from kb.model.vocabulary import OWL, RDF, RDFS, SCHEMA, XSD, is_built_in
 
 Expression: TypeAlias = "str | Node"
 """A term, a variable, the digits of a cardinality, or a node."""
@@ -56,6 +56,8 @@ _PLACES = {
 A Fact has more than two arguments only in a rule that came from SHOE.
 """
 _KINDS: dict[str, Kind] = {"c": "class", "p": "property", "i": "individual"}
+SCHEMA_DATATYPES = tuple(map(SCHEMA, ("Text", "Number", "Integer", "Date", "DateTime", "Boolean")))
+"""schema.org calls these classes, but a property that expects one takes literals."""
 _OTHER_DATATYPES = (
     *map(RDF, ("langString", "PlainLiteral", "XMLLiteral", "HTML", "JSON")),
     *(RDFS("Literal"), OWL("real"), OWL("rational")),

@@ -5,7 +5,7 @@ import pytest
 import rdflib
 
 import shoetree
-from tests.support.knowledge import PREFIXES
+from tests.support.knowledge import PREFIXES, ask
 from tests.support.workbench import DATA, DEMO
 
 HEART = DATA / "heart.ofn"
@@ -98,3 +98,15 @@ def test_convert_and_map(cli, demo):
     )
     with shoetree.open(demo["SHOETREE_STORE"]) as store:
         assert len(store.knowledge.catalogue().find("joined").rules) == 2
+
+
+def test_saving_a_mapping_of_files_loads_them(cli, tmp_path):
+    for prefix, space in (("", "example.org"), ("good", "good.example")):
+        text = f"<http://{space}/ns> a owl:Ontology . {prefix}:Boat a owl:Class ."
+        text += f" {prefix}:{prefix}ark a {prefix}:Boat ."
+        (tmp_path / f"{space}.ttl").write_text(PREFIXES + text)
+    cli(
+        "ontology", "map", "example.org.ttl", "good.example.ttl", "--accept", "1", "--name", "boats", "--save"
+    )
+    with shoetree.open(tmp_path / "shoetree-data") as store:
+        assert ask(store, "<http://good.example/ns#Boat>(?x)", "boats") == {"ark", "goodark"}

@@ -197,7 +197,7 @@ def test_the_manuals_tables_are_what_the_papers_queries_give(ontologies, name, h
     whole = {
         "classes": len(graph.concepts.groups) - 1,
         "created": len(graph.created),
-        "properties": len(graph.properties.groups) - 1,
+        "properties": len(graph.properties.groups.keys() - piece.axioms.data_properties) - 1,
         "i-properties": sum(bool(record.restriction) for record in graph.records),
         "instances": len(graph.types),
     }
