@@ -45,6 +45,7 @@ class Dispatcher:
         self._ledger, self._thread, self._get, self._visitor = ledger, thread, get, visitor
         self._policy, self._stop = policy, stop
         self._plan, self._settings = ledger.plan, ledger.settings
+        self._shared = ledger.record.shared
         self._sites: dict[str, Site] = {}
         self._idle: dict[str, Site] = {}
         """Sites without work, kept for their rules and their pace."""
@@ -73,8 +74,10 @@ class Dispatcher:
             while not self._failure and not self._stop.is_set():
                 self._wake.clear()
                 wait = _TICK if self._paused else await self._dispatch()
-                if not (self._sites or self._tasks or self._look_for_sites or self._paused):
-                    if not (news := await self._in_record(self._ledger.reread, self._stop)):
+                idle = not (self._sites or self._tasks or self._look_for_sites or self._paused)
+                if idle and not await self._work_remains():
+                    news = await self._in_record(self._ledger.reread, self._stop)
+                    if not news and not await self._work_remains():
                         return
                     self._take_news(news)
                     continue
@@ -90,31 +93,48 @@ class Dispatcher:
             for task in (ticker, *self._tasks):
                 task.cancel()
 
+    async def _work_remains(self) -> bool:
+        return await self._in_record(self._ledger.work_remains, set(self.excuses), self.full)
+
+    async def _add_sites(self, room: int) -> None:
+        known = self._sites.keys() | self.excuses.keys()
+        found = await self._in_record(self._ledger.waiting_sites, known, room, self.full)
+        self._look_for_sites |= 0 < len(found) == room
+        for name in sorted(self._sites)[: self._ledger.surplus]:
+            self._sites[name].leaving = True
+        for name, not_before in found:
+            site = self._idle.pop(name, None) or Site(name, self._settings, self._plan.delay, not_before)
+            site.not_before = max(site.not_before, not_before)
+            site.more, site.leaving, self._sites[name] = True, False, site
+            await self._note_delay(site)
+
+    async def _note_delay(self, site: Site) -> None:
+        if self._shared and any(rules.delay for rules in site.rules.values()):
+            await self._in_record(self._ledger.note_delay, site.name, site.delay)
+
     async def _dispatch(self) -> float:
         """Start all that may start now, and return the seconds until more may."""
-        if self._look_for_sites and (room := _BUSY_SITES - len(self._sites)):
+        if self._look_for_sites and ((room := _BUSY_SITES - len(self._sites)) or self._shared):
             self._look_for_sites = False
-            known = self._sites.keys() | self.excuses.keys()
-            found = await self._in_record(self._ledger.waiting_sites, known, room, self.full)
-            self._look_for_sites |= len(found) == room
-            for name, not_before in found:
-                site = self._idle.pop(name, None) or Site(name, self._settings, self._plan.delay, not_before)
-                site.more, self._sites[name] = True, site
+            await self._add_sites(room)
         wait = _TICK
         for site in list(self._sites.values()):
             if self._flying >= max(1, self._settings.concurrency):
                 break
             flying = self._flying
             wait = min(wait, await self._serve(site))
-            if not (site.taken or site.reading_rules) and (site.excuse or not (site.queue or site.more)):
-                self._retire(site)
+            done = site.excuse or site.leaving or not (site.queue or site.more)
+            if done and not (site.taken or site.reading_rules):
+                await self._retire(site)
                 wait = 0
             elif self._flying > flying:
                 self._sites[site.name] = self._sites.pop(site.name)  # Other sites go first next time.
         return wait
 
     async def _serve(self, site: Site) -> float:
-        while self._flying < max(1, self._settings.concurrency) and not site.excuse and not self._paused:
+        while self._flying < max(1, self._settings.concurrency) and not (
+            site.excuse or site.leaving or self._paused
+        ):
             if not site.queue and site.more:
                 site.more = False
                 taken = frozenset(site.taken)
@@ -136,7 +156,7 @@ class Dispatcher:
             current = rules if rules and rules.expires > time.time() else None
             if verdict := self._without_request(site.queue[0]) or (current and current.objection(row.url)):
                 self._hand_in(Result(self._take(site)).ended(*verdict))
-            elif not site.has_room:
+            elif not site.has_room or not self._ledger.may_request:
                 break
             elif (wait := site.not_before - time.time()) > 0:
                 return wait
@@ -168,13 +188,16 @@ class Dispatcher:
         self._flying_pages += item.row.kind in PAGE_KINDS
         return item
 
-    def _retire(self, site: Site) -> None:
+    async def _retire(self, site: Site) -> None:
         del self._sites[site.name]
         if site.excuse and (site.queue or site.more):
             self.excuses[site.name] = site.excuse
+        site.queue.clear()
         self._idle[site.name] = site
         if len(self._idle) > _IDLE_SITES:
             del self._idle[next(iter(self._idle))]
+        if self._shared:
+            await self._in_record(self._ledger.release, site.name, site.not_before - time.time())
 
     async def _read_rules(self, site: Site, origin: str) -> None:
         started = time.time()
@@ -188,6 +211,7 @@ class Dispatcher:
             site.set_rules(origin, kept)
             entry = entry._replace(outcome="failed") if entry.outcome == "retry" else entry
         site.answered(started, rules.passing, rules.wait, again=True)
+        await self._note_delay(site)
         sitemaps = rules.sitemaps(origin)
         self._take_news(
             await self._in_record(self._ledger.note_rules, site.name, entry, rules.wait, sitemaps)
@@ -243,6 +267,9 @@ class Dispatcher:
             if wish == "stop":
                 self._stop.set()
             self._paused = wish == "pause"
+            if self._shared:  # Other crawlers add pages and sites without a word.
+                self._ledger.check()
+                self._pages, self._look_for_sites = self._ledger.counts["pages"], True
             history = [*history[-_RATE_TICKS:], (time.monotonic(), self._pages)]
             seconds, pages = (last - first for first, last in zip(history[0], history[-1], strict=True))
             doing = "paused" if self._paused and not self._flying else "running"

@@ -5,6 +5,7 @@ import threading
 import time
 from collections import Counter
 from collections.abc import Collection, Iterable, Sequence
+from contextlib import AbstractContextManager
 from itertools import islice
 
 import sqlalchemy as sa
@@ -20,7 +21,7 @@ from crawler.visits import SUPPORT, Result
 from kb.model.sites import site_of
 from kb.record import fetch_log, freshness
 from kb.record.fetch_log import Fetch
-from kb.record.frontier import WAITING, Frontier, Row, not_before, set_not_before, stored_urls
+from kb.record.frontier import WAITING, Frontier, Row, not_before, set_wait, stored_urls
 from kb.record.redirects import destination, set_redirects
 from workers.contexts import copy_key
 from workers.ingest import Reading
@@ -30,12 +31,14 @@ PAGE_KINDS = ("seed", "page", "instance", "alternate", "delegate")
 ERRORS = ("refused", "failed", "gone")
 _FETCHED = ("stored", "unchanged", "noindex")
 _RETRIED_ON_RESUME = ("failed", "refused")
-_OMISSIONS = ("outside", "nofollow", "too_deep", "trap", "scripted", "removed")
+_OMISSIONS = ("outside", "nofollow", "too_deep", "trap", "scripted", "removed", "moved_seeds")
 _RETRY_COST = 10
 _SLICE = 2000
 
 
 class Ledger:
+    """For a crawl that one process runs. `crawler.sharing` has what several need."""
+
     def __init__(self, keeper: Keeper, crawl: int, plan: Plan, settings: CrawlSettings) -> None:
         self.keeper, self.record, self.crawl = keeper, keeper.record, crawl
         self.plan, self.settings = plan, settings
@@ -43,19 +46,55 @@ class Ledger:
         self.refreshing = False
         self.doing, self.rate = "running", 0.0
         self.remarks: list[str] = []
+        self.surplus = 0
+        """How many sites to leave to other crawlers."""
         self.frontier = Frontier(crawl)
         self._discovery = Discovery(plan, self.counts)
         self._admission = Admission(self.frontier, plan, settings, self.counts)
 
+    @property
+    def may_request(self) -> bool:
+        """Whether its sites are surely still its own."""
+        return True
+
+    def check(self) -> None:
+        """Raise if they have gone to others."""
+
+    def has_company(self) -> bool:
+        return False
+
+    def note_delay(self, site: str, delay: float) -> None:
+        """Tell whoever takes the site over how long to wait."""
+
+    def release(self, site: str, wait: float) -> None:
+        """Let another crawler have the site, once `wait` seconds have passed."""
+
+    def work_remains(self, excused: Collection[str], free_only: bool) -> bool:
+        """Whether to stay, with nothing to do, because other crawlers may find more or die."""
+        return False
+
+    def _writing(self) -> AbstractContextManager[sa.Connection]:
+        return self.record.writing()
+
+    def _catch_up(self, connection: sa.Connection) -> None:
+        """Learn what other crawlers have done."""
+
+    def _latest(self, earlier: state.CrawlStatus) -> state.CrawlStatus:
+        return earlier
+
+    def _widen_scope(self, connection: sa.Connection) -> None:
+        for site in self.frontier.seed_sites(connection):
+            self._discovery.scope.add_site(site)
+
     def begin(self, earlier: state.CrawlStatus, refresh: bool, needy: Sequence[str] = ()) -> None:
         """Start a pass, or take up the unfinished one. `needy` are documents whose vocabularies to fetch."""
         frontier, discovery = self.frontier, self._discovery
-        anew = refresh and (not earlier.refresh or earlier.state in state.ENDED)
-        self.refreshing = refresh or (earlier.refresh and earlier.state != "finished")
-        with self.record.writing() as connection:
+        with self._writing() as connection:
+            earlier = self._latest(earlier)
+            anew = refresh and (not earlier.refresh or earlier.state in state.ENDED)
+            self.refreshing = refresh or (earlier.refresh and earlier.state != "finished")
             discovery.local = set(map(copy_key, freshness.locally_defined(connection)))
-            for site in frontier.seed_sites(connection):
-                discovery.scope.add_site(site)
+            self._widen_scope(connection)
             frontier.requeue(connection, None if anew else _RETRIED_ON_RESUME)
             self._admit(connection, discovery.seeds())
             if anew and self.plan.depth is None:
@@ -78,9 +117,10 @@ class Ledger:
             )
 
     def _recount(self, connection: sa.Connection, earlier: dict[str, int]) -> None:
+        groups = self.frontier.groups(connection)
         self.counts.clear()
         self.counts.update({name: earlier.get(name, 0) for name in _OMISSIONS})
-        for group in self.frontier.groups(connection):
+        for group in groups:
             self._count(group.state, group.kind, group.rows, group.with_markup, group.facts)
 
     def _count(self, outcome: str, kind: str, rows: int, with_markup: int, facts: int) -> None:
@@ -97,13 +137,9 @@ class Ledger:
 
     def waiting_sites(self, known: Collection[str], limit: int, free_only: bool) -> list[tuple[str, float]]:
         """Up to `limit` further sites that have work, each with the time before which it wants no request."""
-        found: list[tuple[str, float]] = []
         with self.record.reading() as connection:
-            site: str | None = ""
-            while len(found) < limit and (site := self.frontier.next_site(connection, site or "")):
-                if site not in known and self.frontier.cheapest(connection, site, 1, free_only):
-                    found.append((site, not_before(connection, site)))
-        return found
+            sites = islice(self.frontier.waiting_sites(connection, known, free_only), limit)
+            return [(site, not_before(connection, site)) for site in sites]
 
     def next_items(self, site: str, taken: Collection[str], limit: int, free_only: bool) -> list[Item]:
         with self.record.reading() as connection:
@@ -113,9 +149,9 @@ class Ledger:
         return [Item(row, held.get(row.url)) for row in rows]
 
     def note_rules(self, site: str, entry: Fetch, wait: float, sitemaps: list[str]) -> dict[str, int]:
-        with self.record.writing() as connection:
+        with self._writing() as connection:
             if wait:
-                set_not_before(connection, site, time.time() + wait)
+                set_wait(connection, site, wait)
             self._admit(connection, self._discovery.announced(site, sitemaps))
             return self._close(connection, [entry])
 
@@ -124,10 +160,12 @@ class Ledger:
 
         Returns the lowest cost of the rows that began to wait, by site.
         """
-        with self.record.writing() as connection:
+        with self._writing() as connection:
             # A shorter path may have been found while a row was in flight, so each is read again.
             rows = self.frontier.find(connection, [result.item.row.url for result in results])
-            results = [result for result in results if result.item.row.url in rows]  # Others were forgotten.
+            # The others were forgotten, or finished by a crawler that took the site over.
+            rows = {url: row for url, row in rows.items() if row.state == WAITING}
+            results = [result for result in results if result.item.row.url in rows]
             self._store(connection, results)
             self.frontier.change(connection, [self._after(rows[each.item.row.url], each) for each in results])
             offers = [self._offer(connection, rows[result.item.row.url], result) for result in results]
@@ -136,7 +174,7 @@ class Ledger:
                 if result.outcome == "sitemap":
                     self._admit(connection, self._discovery.listed(result.item.row, result.listed))
                 if result.wait:
-                    set_not_before(connection, result.item.row.site, time.time() + result.wait)
+                    set_wait(connection, result.item.row.site, result.wait)
             news = self._close(connection, [entry for result in results for entry in _log_entries(result)])
         if any(result.item.row.kind == "context" for result in results):
             self.keeper.contexts.cache_clear()
@@ -146,7 +184,9 @@ class Ledger:
         readings = [result.reading for result in results if result.outcome == "stored"]
         self.keeper.put([reading.entry for reading in readings if reading and reading.entry], connection)
         ended = [result for result in results if result.outcome in ("gone", "noindex", "redirect")]
-        if held := [result.item.row.url for result in ended if result.item.held]:
+        if held := [
+            result.item.row.url for result in ended if result.item.held or self.record.settings.broker_url
+        ]:
             self.counts["removed"] += self.record.remove(held, connection)
         if ended := [result for result in ended if result.reply and result.item.row.kind != "sitemap"]:
             hops = [result.redirect for result in ended if result.redirect]
@@ -176,6 +216,7 @@ class Ledger:
         if result.outcome == "redirect":
             url = result.redirect.target if result.redirect else destination(connection, row.url)
             target = self._discovery.redirected(row, url) if canonical(url) else None
+            self.counts["moved_seeds"] += bool(target and row.kind == "seed" and target.site != row.site)
             if target is None:
                 result.detail += " (outside the scope)"
             return Offer([target] if target else [])
@@ -192,6 +233,7 @@ class Ledger:
         news: dict[str, int] = {}
 
         def follow(connection: sa.Connection, readings: list[Reading]) -> None:
+            self._catch_up(connection)
             rows = self.frontier.find(connection, [reading.url for reading in readings])
             for reading in readings:
                 row = rows.get(reading.url, Row(reading.url, "", "page", 0, 0))
@@ -203,9 +245,21 @@ class Ledger:
         for _ in self.keeper.reread(follow):
             if stop.is_set():
                 break
+        self._settle_counts()
+        return news
+
+    def _settle_counts(self) -> None:
         with self.record.reading() as connection:
             self._recount(connection, dict(self.counts))
-        return news
+
+    def end(self, **columns: object) -> None:
+        """Note how the pass ended. An interruption ends nothing while other crawlers go on."""
+        if columns["state"] != "interrupted" or not self.has_company():
+            with self._writing() as connection:
+                fetch_log.trim(connection, self.settings.fetch_log_size)
+                state.update(
+                    self.record, self.crawl, connection, counts=dict(self.counts), rate=0.0, **columns
+                )
 
     def report(self) -> None:
         state.update(self.record, self.crawl, state=self.doing, rate=round(self.rate, 2))

@@ -1,12 +1,13 @@
 """Running a crawl to its end in this process."""
 
 import asyncio
+import logging
 import threading
 import time
 from collections import Counter
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor, wait
-from contextlib import AsyncExitStack, suppress
+from contextlib import AsyncExitStack, contextmanager, suppress
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -18,17 +19,20 @@ from crawler.ledger import Ledger
 from crawler.plan import Plan
 from crawler.rendering import Renderer, find_browser
 from crawler.settings import CrawlSettings
+from crawler.sharing import SharedLedger
 from crawler.spider import Get, run_spider
 from crawler.summary import CrawlReport, complete
 from crawler.visits import Visitor
 from kb.model.errors import ShoetreeError, StoreError
-from kb.record import fetch_log
+from kb.record.members import Member
+from kb.record.postgres import UnavailableError
 from kb.record.record import Record
 from workers.keeping import Keeper
 from workers.loading import load_local_copies
 from workers.settings import IngestSettings
 
 _POLL = 0.1
+_log = logging.getLogger(__name__)
 
 
 class Progress(NamedTuple):
@@ -57,31 +61,55 @@ def crawl(
         find_browser(settings)
     number = state.register(record, plan)
     [earlier] = state.crawls(record, number)
-    with state.claimed(record, number):
+    refresh, resuming = plan.refresh or plan.every is not None, False
+    while True:
+        member = None
         try:
-            if earlier.state != "starting":
-                state.update(record, number, wish="")
-            while True:
-                started = time.time()
-                keeper = Keeper(record, ingest)
-                with keeper.pool:
-                    load_local_copies(keeper, ingest)
-                    ledger = Ledger(keeper, number, plan, settings)
-                    ledger.begin(earlier, plan.refresh or plan.every is not None, needy)
-                    report = _run_pass(ledger, progress)
-                if plan.every is None or report.state == "interrupted":
-                    return report
-                if passed:
-                    passed(report)
-                earlier = replace(state.crawls(record, number)[0], state=report.state)
-                if not _sleep(record, report, started + plan.every, progress):
-                    return report
-        except StoreError as error:
-            _mark_failed(record, number, error)
-            raise StoreError(f"{error}. Is the disk full? The same command resumes the crawl.") from error
-        except Exception as error:
-            _mark_failed(record, number, error)
-            raise
+            with state.claimed(record, number) as member, _noting_failure(record, number):
+                if not resuming and earlier.state != "starting" and earlier.wish != "pause":
+                    state.update(record, number, wish="")
+                while True:
+                    started = time.time()
+                    keeper = Keeper(record, ingest, local=False)
+                    with keeper.pool:
+                        if not resuming:
+                            keeper.pool.check()
+                        load_local_copies(keeper, ingest)
+                        ledger = _ledger(keeper, number, plan, settings, member)
+                        ledger.begin(earlier, refresh, needy)
+                        refresh, resuming = False, True
+                        report = _run_pass(ledger, progress)
+                    if plan.every is None or report.state == "interrupted":
+                        return report
+                    if passed:
+                        passed(report)
+                    earlier = replace(state.crawls(record, number)[0], state=report.state)
+                    until = (earlier.started_at if member else started) + plan.every
+                    if not _sleep(ledger, report, until, progress):
+                        return report
+                    refresh = True
+        except UnavailableError as error:
+            _await_database(record, error)
+            if member:
+                member.leave()
+
+
+def _ledger(
+    keeper: Keeper, number: int, plan: Plan, settings: CrawlSettings, member: Member | None
+) -> Ledger:
+    if member:
+        return SharedLedger(keeper, number, plan, settings, member)
+    return Ledger(keeper, number, plan, settings)
+
+
+def _await_database(record: Record, error: UnavailableError) -> None:
+    """What was in flight is lost, as in a crash, and the crawl goes on from what the record holds."""
+    _log.warning("%s. The crawl goes on once the database answers.", error)
+    while True:
+        time.sleep(1)
+        with suppress(UnavailableError):
+            record.position()
+            return
 
 
 def fetch_vocabularies(
@@ -93,9 +121,18 @@ def fetch_vocabularies(
     return crawl(record, plan, settings=settings, ingest=ingest, needy=urls)
 
 
-def _mark_failed(record: Record, number: int, error: Exception) -> None:
-    with suppress(ShoetreeError):
-        state.update(record, number, state="failed", wish="", rate=0.0, message=str(error))
+@contextmanager
+def _noting_failure(record: Record, number: int) -> Iterator[None]:
+    try:
+        yield
+    except UnavailableError:
+        raise
+    except Exception as error:
+        with suppress(ShoetreeError):
+            state.update(record, number, state="failed", wish="", rate=0.0, message=str(error))
+        if isinstance(error, StoreError):
+            raise StoreError(f"{error}. Is the disk full? The same command resumes the crawl.") from error
+        raise
 
 
 def _run_pass(ledger: Ledger, progress: Callable[[Progress], None] | None) -> CrawlReport:
@@ -113,7 +150,9 @@ def _run_pass(ledger: Ledger, progress: Callable[[Progress], None] | None) -> Cr
                 stop.set()
                 raise
     except KeyboardInterrupt:
-        state.update(ledger.record, ledger.crawl, state="interrupted", wish="", rate=0.0)
+        with suppress(UnavailableError):
+            if not ledger.has_company():
+                state.update(ledger.record, ledger.crawl, state="interrupted", wish="", rate=0.0)
         raise
     dispatcher = running.result()
     ending = "finished"
@@ -127,13 +166,8 @@ def _run_pass(ledger: Ledger, progress: Callable[[Progress], None] | None) -> Cr
     report.advice += ledger.remarks
     if ending != "interrupted":
         complete(report, ledger)
-    with ledger.record.writing() as connection:
-        fetch_log.trim(connection, ledger.settings.fetch_log_size)
-        columns = {"counts": dict(ledger.counts), "message": "\n".join(report.advice), "rate": 0.0}
-        repeats = ledger.plan.every is not None and ending != "interrupted"
-        state.update(
-            ledger.record, ledger.crawl, connection, state="sleeping" if repeats else ending, **columns
-        )
+    repeats = ledger.plan.every is not None and ending != "interrupted"
+    ledger.end(state="sleeping" if repeats else ending, message="\n".join(report.advice))
     return report
 
 
@@ -159,12 +193,13 @@ async def _crawl(ledger: Ledger, stop: threading.Event) -> Dispatcher:
 
 
 def _sleep(
-    record: Record, report: CrawlReport, until: float, progress: Callable[[Progress], None] | None
+    ledger: Ledger, report: CrawlReport, until: float, progress: Callable[[Progress], None] | None
 ) -> bool:
     """Wait for the next pass, and say whether it should run."""
-    shown = ""
+    record, shown = ledger.record, ""
     try:
         while (wish := state.wish_of(record, report.id)) != "stop":
+            ledger.check()
             if time.time() >= until and not wish:
                 return True
             if (doing := "paused" if wish else "sleeping") != shown:

@@ -3,11 +3,11 @@
 from dataclasses import dataclass
 
 from kb.model.setting import setting
+from kb.settings import NetworkSettings
 
 
 @dataclass(frozen=True)
-class CrawlSettings:
-    offline: bool = setting(False, "Contact nothing but loopback, not even a name server.")
+class CrawlSettings(NetworkSettings):
     contact: str = setting("", "A URL or e-mail address for the User-Agent, where site owners can reach you.")
     allowed_networks: tuple[str, ...] = setting(
         (), "Private networks, such as 10.1.0.0/16, that links and redirects may lead to."

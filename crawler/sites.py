@@ -29,6 +29,8 @@ class Site:
         """Whether the frontier may hold rows that are neither queued nor taken."""
         self.taken: set[str] = set()
         """URLs between their dispatch and their commit."""
+        self.leaving = False
+        """Whether to start nothing more, and then leave the site to another crawler."""
         self.requests = 0
         self.rules: dict[str, Rules] = {}
         self.rule_attempts: Counter[str] = Counter()
@@ -45,6 +47,10 @@ class Site:
     def set_rules(self, origin: str, rules: Rules) -> None:
         self.rules[origin] = rules
         self._delay = max(self._delay, rules.delay)
+
+    @property
+    def delay(self) -> float:
+        return self._delay
 
     @property
     def has_room(self) -> bool:

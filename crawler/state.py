@@ -13,6 +13,7 @@ from filelock import FileLock, Timeout
 from crawler.plan import Plan
 from kb.model.errors import ShoetreeError
 from kb.record.crawl_tables import crawls as table
+from kb.record.members import Member, living
 from kb.record.record import Record
 
 ACTIVE = ("starting", "running", "paused", "sleeping")
@@ -69,6 +70,10 @@ def wish_of(record: Record, crawl: int) -> str:
         return str(connection.scalar(sa.select(table.c.wish).where(table.c.id == crawl)))
 
 
+def counts_of(connection: sa.Connection, crawl: int) -> dict[str, int]:
+    return dict(connection.execute(sa.select(table.c.counts).where(table.c.id == crawl)).scalar_one())
+
+
 def crawls(record: Record, crawl: int | None = None) -> list[CrawlStatus]:
     """Every crawl, or one, the most recently active first. One whose process has died is `interrupted`."""
     query = sa.select(*(table.c[field.name] for field in dataclasses.fields(CrawlStatus)))
@@ -94,6 +99,9 @@ def _lock(record: Record, crawl: int) -> FileLock:
 
 
 def is_running(record: Record, crawl: int) -> bool:
+    if record.shared:
+        with record.reading() as connection:
+            return any(member.crawl == crawl for member in living(connection))
     try:
         with _lock(record, crawl).acquire(timeout=0.02, poll_interval=0.005):
             return False
@@ -102,8 +110,12 @@ def is_running(record: Record, crawl: int) -> bool:
 
 
 @contextmanager
-def claimed(record: Record, crawl: int) -> Iterator[None]:
-    """Be the one process that runs a crawl."""
+def claimed(record: Record, crawl: int) -> Iterator[Member | None]:
+    """Be the one process that runs a crawl; or, in PostgreSQL, one of its crawlers."""
+    if record.shared:
+        with Member(record, "crawler", crawl) as member:
+            yield member
+        return
     lock = _lock(record, crawl)
     try:
         lock.acquire(timeout=1)
@@ -112,6 +124,6 @@ def claimed(record: Record, crawl: int) -> Iterator[None]:
             f"This crawl (number {crawl}) is already running in another process. See `shoetree crawls`."
         ) from None
     try:
-        yield
+        yield None
     finally:
         lock.release()

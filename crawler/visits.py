@@ -16,7 +16,7 @@ from kb.model.errors import ShoetreeError
 from kb.record.fetch_log import Fetch
 from kb.record.redirects import Redirect
 from workers.files import MEGABYTE
-from workers.ingest import Job, Reading
+from workers.ingest import Job, Reading, Terms
 from workers.media import is_readable
 from workers.pool import Pool
 
@@ -143,25 +143,31 @@ class Visitor:
         directives = headers.robots_directives(reply)
         noindex = "noindex" in directives and row.kind not in SUPPORT
         comparable = held and held.media_type == page.media_type and not noindex
+        terms = Terms(
+            unknown=row.kind == "context",
+            unreadable=not (held and held.fact_count),
+            noindex=row.kind in SUPPORT,
+            forbidden=noindex,
+        )
         job = Job(
             page,
             known_hash=held.content_hash if held and comparable else "",
             nofollow="nofollow" in directives,
             survey=True,
             extra_links=tuple(headers.data_links(reply)),
+            terms=terms,
         )
         [reading] = await asyncio.wrap_future(self._pool.submit([job]))
         if reading.error:
             return result.ended("failed", reading.error)
         if reading.entry is None:
             return result.ended("unchanged")
-        if not reading.recognised and row.kind != "context":
+        refusal = terms.refusal(reading)
+        if refusal == "unknown":
             return result.ended("failed" if held else "skipped", "its format is not one that Shoetree reads")
-        if reading.unreadable and held and held.fact_count:
+        if refusal == "unreadable":
             return result.ended(
                 "failed", f"it is unreadable now: {reading.entry.summary.problems[0].message}"
             )
         result.reading = reading
-        if noindex or (reading.noindex and row.kind not in SUPPORT):
-            return result.ended("noindex")
-        return result.ended("stored")
+        return result.ended(refusal or "stored")

@@ -26,13 +26,18 @@ if TYPE_CHECKING:
 _PERSPECTIVES = "perspective"
 
 
+def has_store(folder: Path, settings: KnowledgeSettings) -> bool:
+    """Whether there is a record to open. With a database, the folder holds only views, and need not exist."""
+    return bool(settings.database_url) or (folder / RECORD_FILE).exists()
+
+
 class KnowledgeBase:
     """Safe to share between threads. DuckDB is not loaded until a view is needed."""
 
     def __init__(self, folder: Path, settings: KnowledgeSettings | None = None, create: bool = True) -> None:
         self.folder = folder.absolute()
         self.settings = settings or KnowledgeSettings()
-        if not create and not (folder / RECORD_FILE).exists():
+        if not create and not has_store(folder, self.settings):
             raise StoreError(
                 f"There is no store in {folder}. Make one with `shoetree crawl` or `shoetree load`, "
                 "or name another with --store."
@@ -41,7 +46,7 @@ class KnowledgeBase:
             folder.mkdir(parents=True, exist_ok=True)
         except OSError as error:
             raise StoreError(f"Cannot make the store's folder {folder}: {error.strerror}") from error
-        self.record = Record(self.folder)
+        self.record = Record(self.folder, self.settings, create)
         self._views: Views | None = None
         self._lock = threading.Lock()
 

@@ -1,12 +1,20 @@
 """The knowledge base's settings."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from kb.model.setting import setting
 
+SERVERS = ("database_url", "broker_url", "search_url")
+"""The settings that each put a server in the place of an embedded part."""
+
 
 @dataclass(frozen=True)
-class KnowledgeSettings:
+class NetworkSettings:
+    offline: bool = setting(False, "Contact nothing but loopback, not even a name server.")
+
+
+@dataclass(frozen=True)
+class KnowledgeSettings(NetworkSettings):
     memory_limit: int = setting(
         2048,
         "Megabytes that a process aims to stay within while reasoning and querying; the rest goes to disk.",
@@ -22,7 +30,21 @@ class KnowledgeSettings:
     classify_timeout: float = setting(
         20.0, "Seconds that classifying an ontology for its perspective may take; 0 to do without."
     )
+    database_url: str = setting(
+        "", "A postgresql:// URL for the record, in place of the store's SQLite file."
+    )
+    broker_url: str = setting(
+        "", "A redis:// URL. With it, `shoetree worker` parses what is crawled and loaded."
+    )
+    search_url: str = setting(
+        "", "Elasticsearch's URL, or several with commas, in place of the embedded text index."
+    )
+    search_api_key: str = setting("", "An Elasticsearch API key, in its encoded form.")
+    search_ca_file: str = setting("", "A PEM file of the authority that signed Elasticsearch's certificate.")
+    lease_time: float = setting(
+        30.0, "Seconds of silence after which a crawler or worker counts as dead, and others take its work."
+    )
 
     def embedded(self) -> "KnowledgeSettings":
         """The same settings, for a store that uses no server."""
-        return self
+        return replace(self, database_url="", broker_url="", search_url="")

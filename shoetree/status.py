@@ -1,4 +1,4 @@
-"""What a store holds, from the record alone, so that it answers at once."""
+"""What a store holds, from the record alone so that it answers at once, and how its services are doing."""
 
 from typing import Any
 
@@ -7,6 +7,7 @@ import sqlalchemy as sa
 from kb.record.database import FORMAT
 from kb.record.tables import documents
 from shoetree.store import Store
+from workers.services import activity, services
 
 
 def status_of(store: Store) -> dict[str, Any]:
@@ -25,4 +26,6 @@ def status_of(store: Store) -> dict[str, Any]:
         "documents_with_facts": with_facts,
         "facts": facts,
         "sites": sites,
+        **activity(record),
+        "services": services(record.settings, record.position),
     }

@@ -7,12 +7,34 @@ from typing import NamedTuple
 from kb.model.document import Document, Link
 from kb.model.errors import ShoetreeError
 from kb.model.problems import Problem
+from kb.record.columns import is_key, key_refusal
 from kb.record.entries import DERIVED, Entry, Page, content_hash, make_entry
 from workers.contexts import Contexts
 from workers.files import LocalFile, read_file
 from workers.hooks import Hook, function_of
 from workers.settings import IngestSettings
 from workers.survey import defined_vocabularies, described_things
+
+
+class Terms(NamedTuple):
+    """Which readings are kept. A job carries them so that a worker can store its result."""
+
+    unknown: bool = False
+    """Whether a body in no known format is."""
+    unreadable: bool = False
+    """Whether a body with nothing but errors is."""
+    noindex: bool = True
+    """Whether a page that asks not to be indexed is."""
+    forbidden: bool = False
+    """Whether a header has asked that already."""
+
+    def refusal(self, reading: "Reading") -> str:
+        """The name of the term that keeps a reading out, if one does."""
+        if not (reading.recognised or self.unknown):
+            return "unknown"
+        if reading.unreadable and not self.unreadable:
+            return "unreadable"
+        return "noindex" if (reading.noindex or self.forbidden) and not self.noindex else ""
 
 
 class Job(NamedTuple):
@@ -25,6 +47,7 @@ class Job(NamedTuple):
     """Whether to report the links, and count the IRIs in a data file among them, as a crawl needs."""
     extra_links: tuple[Link, ...] = ()
     """Links from the response's headers."""
+    terms: Terms | None = None
 
 
 @dataclass(slots=True)
@@ -34,6 +57,8 @@ class Reading:
     url: str
     entry: Entry | None = None
     error: str = ""
+    crashed: bool = False
+    """Whether the error is the death of the parsing process, other than at its time limit."""
     unreadable: bool = False
     """Whether the reader found nothing in it but errors."""
     recognised: bool = True
@@ -43,15 +68,24 @@ class Reading:
     links: list[Link] = field(default_factory=list)
 
 
-def ingest(job: Job, contexts: Contexts, hooks: Sequence[Hook], settings: IngestSettings) -> Reading:
+def opened(job: Job, settings: IngestSettings) -> Page | Reading:
+    """The job's page, or its result if there is nothing to parse."""
     page = job.source
     if isinstance(page, LocalFile):
         try:
             page = read_file(page.path, page.base, settings.max_file_size)
         except ShoetreeError as error:
             return Reading(job.source.url, error=str(error))
+    if not is_key(page.url):
+        return Reading(page.url, error=key_refusal(page.url))
     if job.known_hash and job.known_hash == content_hash(page.body):
         return Reading(page.url)
+    return page
+
+
+def ingest(job: Job, contexts: Contexts, hooks: Sequence[Hook], settings: IngestSettings) -> Reading:
+    if isinstance(page := opened(job, settings), Reading):
+        return page
     try:
         return _extract(job, page, contexts, hooks, settings)
     except ShoetreeError:

@@ -25,11 +25,17 @@ Also: TypeAlias = Callable[[sa.Connection, list[Reading]], None]
 class Keeper:
     """A record together with the means to read pages for it. Use its pool as a context manager."""
 
-    def __init__(self, record: Record, settings: IngestSettings) -> None:
+    def __init__(self, record: Record, settings: IngestSettings, *, local: bool = True) -> None:
+        """Unless it is `local`, the pool uses workers if the store has a broker."""
         self.record = record
         self._local = local_contexts(settings)
         self.contexts = lru_cache(maxsize=64)(self._context)
-        self.pool = Pool(settings, self.contexts, list(hooks_of(record).values()))
+        hooks = list(hooks_of(record).values())
+        self.pool = Pool(settings, self.contexts, hooks)
+        if record.settings.broker_url and not local:
+            from workers.remote import RemotePool
+
+            self.pool = RemotePool(record, settings, self.contexts, hooks)
 
     def _context(self, url: str) -> bytes | None:
         if (content := self._local(url)) is not None:
@@ -47,7 +53,7 @@ class Keeper:
 
     def put(self, entries: Sequence[Entry], connection: sa.Connection | None = None) -> None:
         """Store entries under all the URLs that are known to lead to them."""
-        if not entries:
+        if not (entries := [entry for entry in entries if not entry.settled]):
             return
         urls = [entry.summary.url for entry in entries]
         with self.record.writing(connection) as connection:
@@ -86,7 +92,12 @@ class Keeper:
 
     def _replace(self, readings: list[Reading], also: Also | None) -> list[Reading]:
         """Store readings, unless another process has replaced or removed their pages meanwhile."""
+        from markup.reading import READER_VERSION
+
         with self.record.writing() as connection:
+            for reading in readings:
+                if reading.error:
+                    freshness.set_aside(connection, reading.url, READER_VERSION, reading.error)
             held = freshness.held(connection, [reading.url for reading in readings])
             entries = [
                 entry

@@ -16,7 +16,7 @@ from kb.record.redirects import Redirect, set_redirects
 from workers.archives import Unusable, is_archive, read_archive
 from workers.contexts import local_copies
 from workers.files import MEGABYTE, LocalFile, find_files
-from workers.ingest import Job, Reading
+from workers.ingest import Job, Reading, Terms
 from workers.keeping import Keeper
 from workers.settings import IngestSettings
 
@@ -58,9 +58,11 @@ def load(
     progress: Callable[[LoadReport], None] | None = None,
 ) -> LoadReport:
     """Add or replace documents. Each is committed whole; `progress` sees the report as it grows."""
-    keeper = Keeper(record, settings)
+    paths = list(paths)
+    keeper = Keeper(record, settings, local=not paths)
     with keeper.pool:
-        loader = _Loader(keeper, settings, progress)
+        keeper.pool.check()
+        loader = _Loader(keeper, settings, progress, Terms())
         loader.run(find_files(paths, base, record.folder))
         load_local_copies(keeper, settings)
         report = loader.report
@@ -109,8 +111,13 @@ def load_local_copies(keeper: Keeper, settings: IngestSettings) -> None:
 
 class _Loader:
     def __init__(
-        self, keeper: Keeper, settings: IngestSettings, progress: Callable[[LoadReport], None] | None
+        self,
+        keeper: Keeper,
+        settings: IngestSettings,
+        progress: Callable[[LoadReport], None] | None,
+        terms: Terms | None = None,
     ) -> None:
+        self._terms = terms
         self.keeper, self.settings, self.progress = keeper, settings, progress
         self.report = LoadReport()
         self._entries: list[Entry] = []
@@ -150,7 +157,7 @@ class _Loader:
                     self._latest[url] = time.time()
                     known = held.get(url)
                     same_origin = known and known.trusted == (file.base is None) and not known.media_type
-                    yield Job(file, known.content_hash if known and same_origin else "")
+                    yield Job(file, known.content_hash if known and same_origin else "", terms=self._terms)
 
     def _archived(self, file: LocalFile) -> Iterator[Job]:
         """Of several captures of one URL, here or in the record, the latest counts."""
@@ -169,7 +176,7 @@ class _Loader:
                         known and known.media_type == item.media_type and item.url not in self._latest
                     )
                     self._latest[item.url] = item.fetched_at
-                    yield Job(item, known.content_hash if known and comparable else "")
+                    yield Job(item, known.content_hash if known and comparable else "", terms=self._terms)
         except ShoetreeError as error:
             self.report.failures.append(str(error))
 
@@ -185,7 +192,7 @@ class _Loader:
             report.urls.append(reading.url)
             if isinstance(source, Page):
                 self.keeper.record.amend(source.url, fetched_at=source.fetched_at)
-        elif reading.unreadable or not reading.recognised:
+        elif Terms().refusal(reading):
             stored = bool(self._held([reading.url]))
             if reading.recognised or stored or (isinstance(source, LocalFile) and source.named):
                 problems = sorted(entry.summary.problems, key=lambda problem: problem.severity != "error")

@@ -32,13 +32,17 @@ _WORTH_PROCESSES = 4 * MEGABYTE
 _JOB_WEIGHT = 4096
 
 
+def pool_size(settings: IngestSettings) -> int:
+    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+    return settings.processes or min(cores, 8)
+
+
 class Pool:
     """Parsing processes, each started when first needed and replaced if it dies."""
 
     def __init__(self, settings: IngestSettings, contexts: Contexts, hooks: Sequence[Hook] = ()) -> None:
-        cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
-        self.size = settings.processes or min(cores, 8)
-        self._settings, self._contexts, self._hooks = settings, contexts, tuple(hooks)
+        self.size = pool_size(settings)
+        self._settings, self._contexts, self.hooks = settings, contexts, tuple(hooks)
         self._threads: list[threading.Thread] = []
         self._queue: SimpleQueue[tuple[Sequence[Job], Future[list[Reading]]] | None] = SimpleQueue()
         self._unfinished: set[Future[list[Reading]]] = set()
@@ -61,6 +65,16 @@ class Pool:
             process.kill()
             _end(process)
 
+    def check(self) -> None:
+        """Raise if jobs could not be run now."""
+
+    def _is_remote(self, jobs: Sequence[Job]) -> bool:
+        return False
+
+    def _ahead(self, jobs: Sequence[Job]) -> int:
+        """How many batches like this one to have under way."""
+        return 3 * self.size
+
     def submit(self, jobs: Sequence[Job]) -> Future[list[Reading]]:
         """A reading for each job, in order. A job that crashes or stalls its process reads as an error."""
         future: Future[list[Reading]] = Future()
@@ -80,16 +94,16 @@ class Pool:
         weight = 0
         for batch in batches:
             first.append(batch)
-            weight += sum(map(_weight, batch))
-            if weight >= _WORTH_PROCESSES and len(first) > 1:
+            weight += sum(map(weight_of, batch))
+            if (weight >= _WORTH_PROCESSES and len(first) > 1) or self._is_remote(batch):
                 break
         else:
             for job in (job for batch in first for job in batch):
-                yield job, ingest(job, self._contexts, self._hooks, self._settings)
+                yield job, ingest(job, self._contexts, self.hooks, self._settings)
             return
         running = deque((batch, self.submit(batch)) for batch in first)
         while running:
-            while len(running) < 3 * self.size and (batch := next(batches, [])):
+            while len(running) < self._ahead(running[-1][0]) and (batch := next(batches, [])):
                 running.append((batch, self.submit(batch)))
             batch, future = running.popleft()
             yield from zip(batch, future.result(), strict=True)
@@ -109,7 +123,7 @@ class Pool:
             process = self._process()
             assert process.stdout
             try:
-                send(process.stdin, (jobs[len(readings) :], self._hooks, self._settings))
+                send(process.stdin, (jobs[len(readings) :], self.hooks, self._settings))
                 while len(readings) < len(jobs):
                     message = pickle.load(process.stdout)
                     if isinstance(message, str):
@@ -117,7 +131,11 @@ class Pool:
                     else:
                         readings.append(message)
             except (EOFError, BrokenPipeError, pickle.UnpicklingError):
-                readings.append(Reading(jobs[len(readings)].source.url, error=_cause_of_death(_end(process))))
+                readings.append(_after_death(jobs[len(readings)].source.url, _end(process)))
+            except Exception:  # It is in the middle of a job, and would misread the next.
+                process.kill()
+                _end(process)
+                raise
         return readings
 
     def _process(self) -> subprocess.Popen[bytes]:
@@ -143,13 +161,13 @@ def _end(process: subprocess.Popen[bytes]) -> int:
     return process.wait()
 
 
-def _cause_of_death(status: int) -> str:
+def _after_death(url: str, status: int) -> Reading:
     if status == -getattr(signal, "SIGALRM", 0):
-        return "Reading it took longer than the setting parse_timeout allows."
-    return f"Reading it crashed the parsing process (status {status})."
+        return Reading(url, error="Reading it took longer than the setting parse_timeout allows.")
+    return Reading(url, error=f"Reading it crashed the parsing process (status {status}).", crashed=True)
 
 
-def _weight(job: Job) -> int:
+def weight_of(job: Job) -> int:
     if isinstance(job.source, Page):
         return _JOB_WEIGHT + len(job.source.body)
     try:
@@ -163,7 +181,7 @@ def _batches(jobs: Iterable[Job]) -> Iterator[list[Job]]:
     weight = 0
     for job in jobs:
         batch.append(job)
-        weight += _weight(job)
+        weight += weight_of(job)
         if weight >= _BATCH_BYTES or len(batch) == _BATCH_JOBS:
             yield batch
             batch, weight = [], 0

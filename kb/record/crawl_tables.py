@@ -1,7 +1,8 @@
 """The part of the record's schema that holds crawls."""
 
-from sqlalchemy import JSON, BigInteger, Boolean, Column, Double, Index, Integer, Table, Text
+from sqlalchemy import JSON, BigInteger, Boolean, Column, Double, Index, Integer, Table
 
+from kb.record.columns import Serial, Text
 from kb.record.tables import metadata
 
 # One row for each distinct set of seeds and scope. `wish` is what another process asks of a running crawl.
@@ -59,7 +60,7 @@ sites = Table(
 fetches = Table(
     "fetches",
     metadata,
-    Column("id", BigInteger().with_variant(Integer, "sqlite"), primary_key=True),
+    Column("id", Serial, primary_key=True),
     Column("crawl", Integer, nullable=False),
     Column("at", Double, nullable=False),
     Column("url", Text, nullable=False),

@@ -67,6 +67,8 @@ class Entry:
     """The vocabularies that a trusted document stands for, so that crawls need not fetch them."""
     derived: list["Entry"] = field(default_factory=list)
     """Documents that wrappers made from this one. They are stored with it, and removed with it."""
+    settled: bool = False
+    """Whether a worker has stored it, or found that it should not be. It then has only its summary."""
 
     @property
     def all_facts(self) -> int:

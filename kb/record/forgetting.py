@@ -7,6 +7,7 @@ import sqlalchemy as sa
 
 from kb.model.errors import UsageError
 from kb.model.sites import site_named, site_of
+from kb.record.cluster_tables import backlog
 from kb.record.crawl_tables import fetches, frontier
 from kb.record.record import Record, chunks
 from kb.record.redirects import destination, set_redirects
@@ -54,6 +55,8 @@ def _remove(
     record.remove(found, connection)
     for table in (frontier, fetches):
         connection.execute(sa.delete(table).where(chosen(table)))
+    unread = sa.select(backlog.c.url).where(sa.true() if site else named(backlog.c.url))
+    record.remove([url for url in connection.scalars(unread) if not site or site_of(url) == site], connection)
     query = sa.select(redirects.c.source)
     if site:
         near = connection.scalars(query.where(redirects.c.source.contains(site, autoescape=True)))

@@ -66,6 +66,17 @@ def mark_stale(connection: sa.Connection, prefix: str) -> None:
     connection.execute(sa.update(documents).where(under).values(reader_version=-1))
 
 
+def set_aside(connection: sa.Connection, url: str, reader_version: int, reason: str) -> None:
+    """Keep the facts of a document that cannot be read again, note why, and stop counting it as stale."""
+    named = documents.c.url == url
+    problems = connection.scalar(sa.select(documents.c.problems).where(named)) or []
+    problems = [*(item for item in problems if item[0] != "set-aside"), ["set-aside", "error", None, reason]]
+    connection.execute(
+        sa.update(documents).where(named).values(reader_version=reader_version, problems=problems)
+    )
+    connection.execute(sa.delete(needs).where(needs.c.url == url))
+
+
 def _batches(record: Record, url: sa.Column[str], condition: sa.ColumnElement[bool]) -> Iterator[list[str]]:
     with record.reading() as connection:
         if not connection.scalar(sa.select(sa.exists().where(condition))):

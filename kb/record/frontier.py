@@ -1,11 +1,13 @@
 """A crawl's frontier: every URL that it has admitted, and what became of it."""
 
-from collections.abc import Collection, Iterator, Mapping, Sequence
+import time
+from collections.abc import Collection, Container, Iterator, Mapping, Sequence
 from typing import NamedTuple
 
 import sqlalchemy as sa
 
 from kb.record.crawl_tables import frontier, sites, tallies
+from kb.record.members import now
 from kb.record.record import chunks
 from kb.record.tables import documents
 
@@ -77,6 +79,15 @@ class Frontier:
         site: str | None = connection.scalar(query)
         return site
 
+    def waiting_sites(
+        self, connection: sa.Connection, known: Container[str], free_only: bool
+    ) -> Iterator[str]:
+        """The sites that have waiting rows, other than `known`."""
+        site: str | None = ""
+        while site := self.next_site(connection, site or ""):
+            if site not in known and (not free_only or self.cheapest(connection, site, 1, True)):
+                yield site
+
     def cheapest(self, connection: sa.Connection, site: str, limit: int, free_only: bool) -> list[Row]:
         query = sa.select(*_COLUMNS).where(self._waiting, frontier.c.site == site)
         if free_only:
@@ -142,13 +153,16 @@ class Frontier:
 
 
 def not_before(connection: sa.Connection, site: str) -> float:
-    """The time until which a site asked to be left alone."""
-    return connection.scalar(sa.select(sites.c.not_before).where(sites.c.site == site)) or 0.0
+    """The time, by this machine's clock, until which a site must be left alone."""
+    wait = connection.scalar(sa.select(sites.c.not_before - now(connection)).where(sites.c.site == site))
+    return time.time() + wait if wait and wait > 0 else 0.0
 
 
-def set_not_before(connection: sa.Connection, site: str, moment: float) -> None:
-    connection.execute(sa.delete(sites).where(sites.c.site == site))
-    connection.execute(sa.insert(sites).values(site=site, not_before=moment))
+def set_wait(connection: sa.Connection, site: str, seconds: float) -> None:
+    """Have every crawler leave a site alone for at least so long."""
+    if seconds > 0 and time.time() + seconds > not_before(connection, site):
+        connection.execute(sa.delete(sites).where(sites.c.site == site))
+        connection.execute(sa.insert(sites).values(site=site, not_before=now(connection) + seconds))
 
 
 def stored_urls(connection: sa.Connection, names: Collection[str]) -> Iterator[list[str]]:

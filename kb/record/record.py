@@ -1,6 +1,7 @@
 """Documents and the log of their changes."""
 
 import dataclasses
+import time
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
@@ -8,16 +9,21 @@ from typing import Any, NamedTuple
 
 import sqlalchemy as sa
 
-from kb.model.errors import StoreError
+from kb.model.errors import LimitError, StoreError
 from kb.model.problems import Problem
 from kb.model.sites import site_of
-from kb.record import blobs
+from kb.record import blobs, postgres
+from kb.record.cluster_tables import backlog
+from kb.record.columns import is_key, key_refusal
 from kb.record.database import open_database
 from kb.record.entries import DERIVED, Content, Entry, Page, Summary
 from kb.record.tables import changes, documents, needs, notes, store
+from kb.servers import shown
+from kb.settings import KnowledgeSettings
 
 _SUMMARY = [documents.c[field.name] for field in dataclasses.fields(Summary)]
 _CHUNK = 500
+_CLOCK_SKEW = 300
 
 
 class Position(NamedTuple):
@@ -30,41 +36,70 @@ class Position(NamedTuple):
 class Record:
     """Safe to use from several threads and processes at once."""
 
-    def __init__(self, folder: Path) -> None:
+    def __init__(self, folder: Path, settings: KnowledgeSettings | None = None, create: bool = True) -> None:
         self.folder = folder
-        self.engine = open_database(folder)
-        self._writer = self.engine.execution_options(writing=True)
+        self.settings = settings or KnowledgeSettings()
+        self.shared = bool(self.settings.database_url)
+        """Whether it is in PostgreSQL, where other machines may use it."""
+        self.place = shown(self.settings.database_url) or str(folder)
+        self.engine = open_database(folder, self.settings, create)
+        self._writers = {
+            turn: self.engine.execution_options(writing=True, exclusive=turn) for turn in (True, False)
+        }
 
     def close(self) -> None:
         self.engine.dispose()
 
     @contextmanager
-    def writing(self, connection: sa.Connection | None = None) -> Iterator[sa.Connection]:
-        """A transaction: the caller's if it passes one, else a new one."""
+    def writing(
+        self, connection: sa.Connection | None = None, *, exclusive: bool = True
+    ) -> Iterator[sa.Connection]:
+        """A transaction: the caller's if it passes one, else a new one.
+
+        Exclusive ones take turns. The others are for bookkeeping that the locks of rows make safe.
+        """
         if connection is not None:
             yield connection
             return
         try:
-            with self._writer.begin() as connection:
+            with self._writers[exclusive].begin() as connection:
                 yield connection
-        except sa.exc.OperationalError as error:
-            raise StoreError(f"Cannot write to the store: {error.orig}") from error
+        except sa.exc.DBAPIError as error:
+            if self.shared:
+                raise postgres.failure(error, self.settings.database_url) from None
+            if isinstance(error, sa.exc.OperationalError):
+                raise StoreError(f"Cannot write to the store: {error.orig}") from error
+            raise
 
     @contextmanager
     def reading(self) -> Iterator[sa.Connection]:
         try:
             with self.engine.connect() as connection:
                 yield connection
-        except sa.exc.DatabaseError as error:
+        except sa.exc.DBAPIError as error:
+            if self.shared:
+                raise postgres.failure(error, self.settings.database_url) from None
             raise StoreError(f"Cannot read the store: {error.orig}") from error
 
     def put(self, entries: Iterable[Entry], connection: sa.Connection | None = None) -> None:
-        """Add or replace documents, all or none."""
-        rows = {each.summary.url: each for entry in entries for each in (entry, *entry.derived)}
-        if not rows:
+        """Add or replace documents, all or none. An older fetch never replaces a newer one."""
+        newest = {
+            entry.summary.url: entry for entry in sorted(entries, key=lambda each: each.summary.fetched_at)
+        }
+        if not newest:
             return
         with self.writing(connection) as connection:
-            self._log(connection, list(rows))
+            # A date in the future is a wrong one, and must not keep every later fetch out.
+            dates = sa.select(documents.c.url, documents.c.fetched_at)
+            dates = dates.where(documents.c.fetched_at < time.time() + _CLOCK_SKEW)
+            for chunk in chunks(list(newest)):
+                for url, fetched_at in connection.execute(dates.where(documents.c.url.in_(chunk))):
+                    if fetched_at > newest[url].summary.fetched_at:
+                        del newest[url]
+            rows = {each.summary.url: each for entry in newest.values() for each in (entry, *entry.derived)}
+            if not rows:
+                return
+            self._log(connection, _checked(list(rows)))
             for chunk in chunks(list(rows)):
                 connection.execute(sa.delete(documents).where(documents.c.url.in_(chunk)))
                 connection.execute(sa.delete(needs).where(needs.c.url.in_(chunk)))
@@ -73,6 +108,7 @@ class Record:
                 {"url": url, "context": context, "content_hash": found}
                 for url, entry in rows.items()
                 for context, found in entry.needs.items()
+                if is_key(context)
             ]:
                 connection.execute(sa.insert(needs), wanted)
 
@@ -81,6 +117,7 @@ class Record:
         removed: list[str] = []
         with self.writing(connection) as connection:
             for chunk in chunks(urls):
+                connection.execute(sa.delete(backlog).where(backlog.c.url.in_(chunk)))
                 named = documents.c.url.in_(chunk) | documents.c.parent.in_(chunk)
                 removed += connection.scalars(sa.delete(documents).where(named).returning(documents.c.url))
             for chunk in chunks(removed):
@@ -153,7 +190,11 @@ class Record:
         return None
 
     def _rows(self, columns: Sequence[sa.Column[Any]], urls: Sequence[str] | None) -> Iterator[sa.Row[Any]]:
-        query = sa.select(*columns).order_by(documents.c.url).execution_options(yield_per=16)
+        query = (
+            sa.select(*columns)
+            .order_by(documents.c.url)
+            .execution_options(yield_per=64 if self.shared else 16)
+        )
         with self.reading() as connection:
             if urls is None:
                 yield from connection.execute(query)
@@ -171,9 +212,10 @@ class Record:
         with self.reading() as connection:
             return {row.name: row.content for row in connection.execute(query)}
 
-    def set_note(self, kind: str, name: str, content: Any) -> None:
+    def set_note(self, kind: str, name: str, content: Any, connection: sa.Connection | None = None) -> None:
         """Keep a note, or delete it if `content` is None."""
-        with self.writing() as connection:
+        _checked([name])
+        with self.writing(connection) as connection:
             connection.execute(sa.delete(notes).where(notes.c.kind == kind, notes.c.name == name))
             if content is not None:
                 connection.execute(sa.insert(notes).values(kind=kind, name=name, content=content))
@@ -182,6 +224,13 @@ class Record:
 def chunks(urls: Sequence[str]) -> Iterator[Sequence[str]]:
     """Slices short enough for an SQL `IN` list."""
     return (urls[start : start + _CHUNK] for start in range(0, len(urls), _CHUNK))
+
+
+def _checked(keys: list[str]) -> list[str]:
+    for key in keys:
+        if not is_key(key):
+            raise LimitError(key_refusal(key))
+    return keys
 
 
 def _as_row(entry: Entry) -> dict[str, Any]:

@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 import sqlalchemy as sa
 
+from kb.record.columns import is_key
 from kb.record.record import Record, chunks
 from kb.record.tables import documents, redirects
 
@@ -54,7 +55,11 @@ def set_redirects(
     record: Record, connection: sa.Connection, added: Iterable[Redirect], ended: Sequence[str] = ()
 ) -> None:
     """Note redirects, forget those from the URLs in `ended`, and update the aliases of stored documents."""
-    wanted = {item.source: item for item in added if item.source != item.target}
+    wanted = {
+        item.source: item
+        for item in added
+        if item.source != item.target and is_key(item.source) and is_key(item.target)
+    }
     held = {
         row.source: Redirect(*row)
         for chunk in chunks([*wanted, *ended])

@@ -1,18 +1,8 @@
 """The record's schema, the same in SQLite and PostgreSQL. `migrations/` creates it."""
 
-from sqlalchemy import (
-    JSON,
-    BigInteger,
-    Boolean,
-    Column,
-    Double,
-    Index,
-    Integer,
-    LargeBinary,
-    MetaData,
-    Table,
-    Text,
-)
+from sqlalchemy import JSON, BigInteger, Boolean, Column, Double, Index, Integer, LargeBinary, MetaData, Table
+
+from kb.record.columns import Text
 
 metadata = MetaData()
 
@@ -63,8 +53,8 @@ changes = Table(
 needs = Table(
     "needs",
     metadata,
-    Column("url", Text, primary_key=True),
-    Column("context", Text, primary_key=True),
+    Column("url", Text, nullable=False, index=True),
+    Column("context", Text, nullable=False),
     Column("content_hash", Text, nullable=False),
     Index("ix_needs_context", "context", "content_hash"),
 )

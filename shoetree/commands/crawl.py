@@ -135,7 +135,7 @@ def crawls(store: StoreOption = DEFAULT_STORE_PATH, format: ReportOption = Repor
         (
             str(status.id),
             status.state,
-            _moment(status.seen_at),
+            moment(status.seen_at),
             f"{totals(status.counts)}, {status.counts['waiting']:,} waiting",
             "(load --fetch)" if status.plan.vocabularies_only else " ".join(status.plan.arguments()),
         )
@@ -210,7 +210,7 @@ def log(
     if format == ReportFormat.JSON:
         return emit_json([entry._asdict() for entry in entries])
     rows = [
-        (_moment(each.at), each.outcome, str(each.status or ""), str(each.facts or ""), each.url, each.detail)
+        (moment(each.at), each.outcome, str(each.status or ""), str(each.facts or ""), each.url, each.detail)
         for each in entries
     ]
     return (
@@ -220,7 +220,7 @@ def log(
     )
 
 
-def _moment(seconds: float) -> str:
+def moment(seconds: float) -> str:
     return time.strftime("%Y-%m-%d %H:%M:%S", time.localtime(seconds))
 
 

@@ -26,13 +26,18 @@ def demo(
     ] = None,
 ) -> None:
     """Serve the bundled site on loopback, crawl it, and serve the search page."""
+    import os
     import tempfile
 
     import shoetree
+    from kb.settings import SERVERS
     from shoetree.demo_site.examples import EXAMPLES
     from shoetree.live import terminate_as_interrupt
     from shoetree.serving import serve
 
+    # A temporary store uses no server, and nor do the crawls that its pages start.
+    variables = [] if store else [f"SHOETREE_{name.upper()}" for name in SERVERS]
+    unset = [f"{name}=" for name in variables if os.environ.pop(name, "")]
     with suppress(KeyboardInterrupt), terminate_as_interrupt(), ExitStack() as stack:
         folder = store or Path(stack.enter_context(tempfile.TemporaryDirectory(prefix="shoetree-demo-")))
         opened = stack.enter_context(shoetree.open(folder))
@@ -41,7 +46,7 @@ def demo(
         _crawl(opened.knowledge.record, root)
         example = EXAMPLES[0]
         command = ["shoetree", "query", "--store", str(folder), "-p", example.perspective, example.query]
-        warn(f"While this runs, try in another terminal:\n  {shlex.join(command)}")
+        warn(f"While this runs, try in another terminal:\n  {shlex.join(unset + command)}")
         serve(opened, "127.0.0.1", port)
 
 

@@ -1,15 +1,18 @@
 import pytest
 
-from kb.text.tantivy_index import TantivyIndex
+from kb.settings import KnowledgeSettings
+from kb.text.index import open_text_index
+from tests.support.servers import search_settings
 
 
-@pytest.fixture(params=["tantivy"])
+@pytest.fixture(params=["tantivy", "elasticsearch"])
 def open_index(request, tmp_path):
     """Opens one more client of the same, at first empty, index. Each backend must pass every test here."""
+    settings = KnowledgeSettings(**search_settings() if request.param == "elasticsearch" else {})
     opened = []
 
     def open_one():
-        opened.append(TantivyIndex(tmp_path / "index"))
+        opened.append(open_text_index(tmp_path / "index", settings))
         return opened[-1]
 
     yield open_one

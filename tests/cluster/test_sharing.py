@@ -1,0 +1,79 @@
+"""Several crawlers on one frontier."""
+
+import itertools
+import signal
+
+from crawler import control
+from tests.support.crawling import crawl, names, wait_until
+from tests.support.web import Answer, html, redirect
+
+
+def chain(name, length):
+    pages = {
+        f"/{step}": html(f"{name}{step}", [f"/{step + 1}"][: length - step - 1]) for step in range(length)
+    }
+    return pages | {"/": html(None, ["/0"])}
+
+
+def callers(site):
+    return [request.headers["User-Agent"].partition("@")[0][-1] for request in site.seen]
+
+
+def gaps(site):
+    return [later.at - earlier.at for earlier, later in itertools.pairwise(site.seen)]
+
+
+def settings_of(record, name):
+    return {"database_url": record.settings.database_url, "lease_time": 2, "contact": f"{name}@example.org"}
+
+
+def test_sites_are_shared_out_and_taken_over_politely(postgres, web, launch):
+    """The sites have no end until both crawlers have been at work."""
+    endless = True
+
+    def page(request):
+        step = int(request.path[1:] or 0)
+        return html(f"{request.headers['Host']}/{step}", [f"/{step + 1}"] * endless)
+
+    robots = Answer("User-agent: *\nCrawl-delay: 0.2", "text/plain")
+    sites = [web({"/robots.txt": robots, "/*": page}) for _ in range(2)]
+    arguments = ["crawl", *(site.root for site in sites), "--delay=0.2"]
+    first = launch(*arguments, **settings_of(postgres, "a"))
+    wait_until(lambda: all(site.paths for site in sites))
+    second = launch(*arguments, **settings_of(postgres, "b"))
+    wait_until(lambda: sorted(callers(site)[-1] for site in sites) == ["a", "b"])
+
+    first.process.send_signal(signal.SIGSTOP)
+    wait_until(lambda: all(callers(site)[-1] == "b" for site in sites))
+    first.process.send_signal(signal.SIGCONT)
+    wait_until(lambda: "lost its sites" in first.output)
+    wait_until(lambda: any(callers(site)[-1] == "a" for site in sites))
+
+    second.kill()
+    wait_until(lambda: all(callers(site)[-1] == "a" for site in sites))
+    endless = False
+    first.finish()
+    [status] = control.crawls(postgres)
+    assert (status.state, status.counts["pages"]) == ("finished", len(names(postgres)))
+    for site in sites:
+        assert min(gaps(site)) >= 0.2
+        assert len(site.paths) - len(set(site.paths)) <= 2  # What was in flight at the two deaths.
+    assert len(names(postgres)) == sum(len(set(site.paths)) for site in sites)
+
+
+def test_two_different_crawls_take_turns_at_one_site(postgres, web, launch):
+    site = web(chain("page", 8))
+    crawlers = [
+        launch("crawl", site.root, "--delay=0.1", f"--depth={depth}", **settings_of(postgres, "a"))
+        for depth in (50, 60)
+    ]
+    for crawler in crawlers:
+        crawler.finish()
+    assert len(site.paths) == 18
+    assert min(gaps(site)) >= 0.1
+
+
+def test_a_seed_that_moves_takes_the_scope_along(postgres, web):
+    target = web(chain("page", 3))
+    report = crawl(postgres, web({"/": redirect(target.root + "/")}).root)
+    assert (report.state, report.counts["moved_seeds"], len(names(postgres))) == ("finished", 1, 3)
