@@ -18,7 +18,7 @@ if TYPE_CHECKING:
     from kb.workbench.inventory import Listing
 
 MAX_BOXES = 48
-_MOST_CHILDREN, _FEW = 24, 12
+_MOST_CHILDREN, _FEW, _LEVELS = 24, 12, 4
 _ROW, _HEIGHT, _GAP, _MARGIN, _LETTER, _LONGEST = 34, 26, 56, 10, 7.3, 34
 _INK, _LINE, _MARKED = "#1e2421", "#8d897d", "#5b43a8"
 _NOT_IN_XML = re.compile("[\x00-\x1f\ud800-\udfff\ufffe\uffff]")
@@ -54,14 +54,16 @@ def class_diagram(
     for term in shown:
         above = [parent for parent in tree.parents.get(term, ()) if parent not in shown and parent != THING]
         shown += above[: max(MAX_BOXES // 2 - len(shown), 0)]
-    below = [focus]
+    below, depths = [focus], {focus: 0}
     for term in below:
         children = [child for child in tree.children.get(term, ()) if child not in shown]
         # Of too many children, those with subclasses of their own say most about the shape.
         children = sorted(children, key=lambda child: -len(tree.children.get(child, ())))[:_MOST_CHILDREN]
-        if len(shown) + len(children) <= MAX_BOXES and (term == focus or len(children) <= _FEW):
+        room = MAX_BOXES if depths[term] < _LEVELS else MAX_BOXES // 2
+        if len(shown) + len(children) <= room and (term == focus or len(children) <= _FEW):
             shown += children
             below += children
+            depths |= dict.fromkeys(children, depths[term] + 1)
 
     def box(term: Term) -> Box:
         hidden = sum(child not in shown for child in tree.children.get(term, ())) if term in below else 0
