@@ -94,21 +94,34 @@ class Store:
         ).removed
 
     def query(
-        self, text: str, perspective: str = WEB, *, stated: bool = False, timeout: float | None = None
+        self,
+        text: str,
+        perspective: str = WEB,
+        *,
+        stated: bool = False,
+        timeout: float | None = None,
+        base: str | None = None,
     ) -> Answers:
-        """Answer SPARQL or atoms. `stated` leaves inference out."""
+        """Answer SPARQL or atoms. `stated` leaves inference out; `base` is for relative IRIs in SPARQL."""
         from kb.query.answering import answer
 
         timeout = self.knowledge.settings.query_timeout if timeout is None else timeout
-        return Answers(answer(self.knowledge.view(perspective, stated), text, timeout))
+        return Answers(answer(self.knowledge.view(perspective, stated), text, timeout, base))
 
     def search(
-        self, words: str, perspective: str = WEB, *, type: str | None = None, limit: int = 20, offset: int = 0
+        self,
+        words: str,
+        perspective: str = WEB,
+        *,
+        type: str | None = None,
+        limit: int = 20,
+        offset: int = 0,
+        keywords: bool = False,
     ) -> dict[str, Any]:
         """Ranked search, as the site does it: `{"total", "hits": [{"id", "label", "types", "sources"}]}`."""
         from shoetree.searching import search
 
-        return search(self, words, perspective, type, limit, offset=offset)
+        return search(self, words, perspective, type, limit, offset=offset, keywords=keywords)
 
     def explain(self, atom: str, perspective: str = WEB) -> "Proof | None":
         """The proof of a fact, or None if it does not hold."""

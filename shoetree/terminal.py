@@ -1,11 +1,14 @@
 """Writing to the terminal. Text from pages can neither move the cursor nor pass for Rich markup."""
 
 import json
+import os
 import re
 import sys
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
-from typing import Any
+from typing import Any, TypeVar
+
+T = TypeVar("T")
 
 _CONTROLS = re.compile("[\x00-\x08\x0b-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069\ud800-\udfff]")
 _RICH_TABLE_ROWS = 2000
@@ -74,6 +77,18 @@ def working(message: str) -> Iterator[None]:
 
     with Console(stderr=True).status(Text(one_line(message))):
         yield
+
+
+def wait_for(message: str, work: Callable[[], T]) -> T:
+    """Run read-only work behind a spinner. Ctrl-C ends the process at once, even deep inside a library."""
+    from concurrent.futures import ThreadPoolExecutor
+
+    with ThreadPoolExecutor(1) as pool:
+        try:
+            with working(message):
+                return pool.submit(work).result()
+        except KeyboardInterrupt:
+            os._exit(130)
 
 
 def counted(number: int, noun: str, plural: str = "") -> str:

@@ -33,7 +33,7 @@ def test_every_command_and_option_is_documented():
 
 def test_every_setting_is_documented():
     manual = " ".join(PAGES.values())
-    names = [field.name for group in groups() for field in dataclasses.fields(group)]
+    names = [field.name for field in {field for group in groups() for field in dataclasses.fields(group)}]
     assert len(names) == len(set(names))
     assert [name for name in names if f"`{name}`" not in manual] == []
 

@@ -7,7 +7,7 @@ from kb.model.problems import Problem
 from kb.model.rules import Atom, Rule, Uniqueness, is_variable, variables_of
 from kb.model.sites import site_of
 from kb.model.terms import Term, is_blank, is_literal
-from kb.model.vocabulary import is_built_in
+from kb.model.vocabulary import TYPE, is_built_in
 from kb.ontology.catalogue import Catalogue
 from kb.reasoning.wording import rule_in_words
 
@@ -34,6 +34,9 @@ def counts_in_web(rule: Rule | Uniqueness, part: Ontology, catalogue: Catalogue)
 
     if not rule.body:
         return True
+    # With rdf:type as a property, a rule could start from any class without naming it.
+    if any(atom.predicate == TYPE for atom in rule.body):
+        return False
     drawn_on = variables_of((*rule.head, *rule.tests)) if isinstance(rule, Rule) else {rule.member}
     pieces = [piece for piece in _pieces(rule.body) if variables_of(piece) & drawn_on]
     return has_owned(rule.body) and all(map(has_owned, pieces))

@@ -64,16 +64,17 @@ def in_words(
     words = as_words(part.name if isinstance(part, Builtin) else short_name(part.predicate))
     if isinstance(part, Atom) and definitions and (known := definitions.get(part.predicate)) and known.label:
         words = known.label if " " in known.label else as_words(known.label) or words
-    if isinstance(part, Builtin) or len(rest) > 1:
+    if isinstance(part, Builtin):
         return f"{words} holds of {', '.join([first, *rest])}"
     if not rest:
         if not is_iri(part.predicate):
             return f"{first} belongs to an unnamed class"
         return f"{first} is {'an' if words[:1].lower() in 'aeio' else 'a'} {words}"
+    others = rest[0] if len(rest) == 1 else f"({', '.join(rest)})"
     opening, closing = words.split(" ")[0], words.split(" ")[-1]
     if opening in ("is", "has", "was") or re.search("[^su]s$", opening):
-        return f"{first} {words} {rest[0]}"
-    return f"{first} {'is' if closing in _PREPOSITIONS else 'has'} {words} {rest[0]}"
+        return f"{first} {words} {others}"
+    return f"{first} {'is' if closing in _PREPOSITIONS else 'has'} {words} {others}"
 
 
 def rule_in_words(rule: Rule | Uniqueness, definitions: Definitions | None = None) -> str:

@@ -66,6 +66,11 @@ class Database:
             ) from error
         except duckdb.IOException as error:
             raise StoreError(f"Cannot use the views in {self.folder.path}: {error}") from error
+        except RuntimeError as error:
+            # This is how DuckDB passes on Ctrl-C.
+            if isinstance(error.__cause__, KeyboardInterrupt):
+                raise error.__cause__ from None
+            raise
         finally:
             cursor.close()
 

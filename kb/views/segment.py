@@ -20,7 +20,7 @@ from kb.model.terms import iri, term_id
 from kb.ontology.shoe_claims import resolve_claims
 from kb.ontology.shoe_references import used_iri
 from kb.reasoning import dictionary
-from kb.reasoning.sql import KEY, RAW, Cursor, keep
+from kb.reasoning.sql import KEY, RAW, Cursor, among, keep
 from kb.record import blobs
 from kb.record.entries import Content
 from kb.views.axioms import copy_axioms
@@ -57,6 +57,7 @@ class SegmentWriter:
         self.cursor = cursor
         self.name = name
         self._claiming: list[tuple[str, bytes]] = []
+        self._split: set[int] = set()
         self._rows: dict[str, list[tuple[Any, ...]]] = {table: [] for table in TABLES}
         tables = TABLES | {"terms": dictionary.TERM_COLUMNS}
         cursor.execute(
@@ -67,6 +68,19 @@ class SegmentWriter:
     def add_documents(self, contents: Iterable[Content]) -> None:
         self._add_facts(block for content in contents for block in self._read(content))
         self._flush()
+        if self._split:
+            # Each block was made distinct by itself, so a document in several may have a fact twice.
+            stated = f"{self.name}.stated"
+            rows = f"FROM {stated} WHERE {among('source', self._split)}"
+            if keep(
+                self.cursor,
+                "twice",
+                f"SELECT s, p, o, source, ontology {rows} GROUP BY ALL HAVING count(*) > 1",
+            ):
+                same = " AND ".join(f"a.{name} = b.{name}" for name in ("s", "p", "o", "source"))
+                self.cursor.execute(
+                    f"DELETE FROM {stated} a USING twice b WHERE {same}; INSERT INTO {stated} FROM twice"
+                )
 
     def add_claims(self, shoe: ShoeDefinitions) -> None:
         """Resolve the documents' SHOE claims, now that it is settled which ontologies count."""
@@ -104,12 +118,10 @@ class SegmentWriter:
         if len(self._rows["sources"]) >= 10_000:
             self._flush()
         lines, start = content.ntriples, 0
-        if len(lines) > _BATCH_BYTES * 4:
-            # Blocks are made distinct one at a time, so a document in several must have no line twice.
-            lines = b"".join(dict.fromkeys(lines.splitlines(keepends=True)))
-            while end := lines.find(b"\n", start + _BATCH_BYTES) + 1:
-                yield lines[start:end], source, 0
-                start = end
+        while end := lines.find(b"\n", start + _BATCH_BYTES, -1) + 1:
+            self._split.add(source)
+            yield lines[start:end], source, 0
+            start = end
         yield lines[start:], source, 0
 
     def _resolve(self, shoe: ShoeDefinitions) -> Iterator[Block]:

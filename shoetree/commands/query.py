@@ -1,6 +1,7 @@
 """`query`, `explain` and `export`: asking a store."""
 
 from enum import StrEnum
+from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -9,7 +10,7 @@ import typer
 import shoetree
 from kb.model.errors import ShoetreeError, UsageError
 from shoetree.options import DEFAULT_STORE_PATH, PerspectiveOption, ReportFormat, ReportOption, StoreOption
-from shoetree.terminal import counted, emit, emit_json, one_line, say, say_table, warn, working
+from shoetree.terminal import counted, emit, emit_json, one_line, say, say_table, wait_for, warn, working
 
 if TYPE_CHECKING:
     from kb.query.proofs import Proof
@@ -43,8 +44,10 @@ def query(
     if (text is None) == (file is None):
         raise UsageError("Give a query, or --file, but not both.")
     text = read_text(file) if file else text
-    with shoetree.open(store, create=False) as opened, working("Reasoning"):
-        answers = opened.query(text or "", perspective, stated=stated, timeout=timeout)
+    base = file.resolve().as_uri() if file and file.is_file() else None
+    with shoetree.open(store, create=False) as opened:
+        asking = partial(opened.query, text or "", perspective, stated=stated, timeout=timeout, base=base)
+        answers = wait_for("Reasoning", asking)
     for note in answers.notes:
         warn(f"Note: {note}")
     if format != AnswerFormat.table:
@@ -63,8 +66,8 @@ def explain(
     store: StoreOption = DEFAULT_STORE_PATH,
 ) -> None:
     """Show why a fact holds, down to the pages that it rests on."""
-    with shoetree.open(store, create=False) as opened, working("Reasoning"):
-        proof = opened.explain(atom, perspective)
+    with shoetree.open(store, create=False) as opened:
+        proof = wait_for("Reasoning", partial(opened.explain, atom, perspective))
     if proof is None:
         raise ShoetreeError(f"{atom} is not stated and does not follow in the perspective {perspective}.")
     if format == ReportFormat.JSON:

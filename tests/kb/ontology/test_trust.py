@@ -28,6 +28,7 @@ ATTACKS = {
     "union": "evil:Fool owl:unionOf (evil:Other good:Person) .",
     "everything": "owl:Thing rdfs:subClassOf evil:Fool .",
     "built-in term": "rdf:type rdfs:domain evil:Fool .",
+    "rdf:type": "evil:is owl:propertyChainAxiom (rdf:type evil:under) . good:Person evil:under evil:Fool .",
     "disjointness": "good:Cook owl:disjointWith good:Person .",
     "decoy": swrl("evil:Decoy(?d) good:Person(?x)", "evil:Fool(?x)") + "evil:d a evil:Decoy .",
     "rival": f"<{GOOD}> a owl:Ontology . good:Person a owl:Class; rdfs:subClassOf good:Dish .",
