@@ -4,13 +4,14 @@ from collections.abc import Iterable
 from typing import Any
 
 from annotator.actions import sentence
+from annotator.drafts import annotations_url
 from annotator.session import Session
 from annotator.starter import STARTER
 from kb.knowledge import KnowledgeBase
 from kb.model.document import Document, join_ntriples
 from kb.model.rules import Atom, as_triples, relation_of
 from kb.model.terms import Term, Triple, is_iri, is_literal, local_name, term_id
-from kb.model.vocabulary import RDFS, SAME_AS, TYPE, is_built_in
+from kb.model.vocabulary import RDFS, SAME_AS, SCHEMA, TYPE, is_built_in
 from kb.ontology.catalogue import WEB
 from kb.ontology.perspective import Choice
 from kb.ontology.shoe_base import ENTITY, SHOE_ENTITY
@@ -31,7 +32,7 @@ def consequences(knowledge: KnowledgeBase, session: Session) -> dict[str, Any]:
     if not new:
         return {"facts": [], "more": 0, "contradictions": []}
     things = {term for atom in new for term in atom.arguments if is_iri(term)}
-    context = session.known.around(things, [draft.url, f"{draft.url}#annotations"])
+    context = session.known.around(things, [draft.url, annotations_url(draft.url)])
     with knowledge.scratch() as scratch:
         if not session.vocabulary.has_schema:
             above = (
@@ -99,7 +100,9 @@ def _facts(view: View) -> set[tuple[int, ...]]:
 def _is_telling(triple: tuple[Term, Term, Term]) -> bool:
     subject, predicate, value = triple
     if predicate == TYPE:
-        return is_iri(value) and not is_built_in(value) and value not in (ENTITY, SHOE_ENTITY)
+        return (
+            is_iri(value) and not is_built_in(value) and value not in (ENTITY, SHOE_ENTITY, SCHEMA("Thing"))
+        )
     return (
         subject != value
         if predicate == SAME_AS

@@ -4,7 +4,7 @@ import threading
 from dataclasses import replace
 from functools import lru_cache
 
-from annotator.drafts import Draft, Drafts, draft_id
+from annotator.drafts import Draft, Drafts, annotations_url, draft_id, pack
 from annotator.editing.claims import NODE, Changes
 from annotator.editing.page import MarkedPage
 from annotator.known import KnownThings
@@ -74,10 +74,19 @@ class Desk:
                 return draft
             raise
         with self.lock:
-            draft = self.drafts.get(draft_id(page.url)) or Draft(page.url)
+            draft = self.drafts.get(draft_id(page.url)) or self._new_draft(page.url)
             if draft.is_saved:
                 self.take(draft, page)
             return draft
+
+    def _new_draft(self, url: str) -> Draft:
+        """It starts with the claims that were saved to the store before, which the next save replaces."""
+        draft = Draft(url)
+        if stored := self.knowledge.record.page(annotations_url(url)):
+            claims = self._read(stored, self.knowledge.catalogue()).claims.values()
+            draft.changes = Changes(added={claim.atom: "" for claim in claims})
+            draft.exported = pack(draft.changes)
+        return draft
 
     def reload(self, draft: Draft) -> str:
         count = len(draft.changes.added) + len(draft.changes.removed)

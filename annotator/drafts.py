@@ -61,6 +61,11 @@ def draft_id(url: str) -> str:
     return claim_id(url)
 
 
+def annotations_url(url: str) -> str:
+    """The document in the store that holds the claims made about a page. Crawls leave it alone."""
+    return f"{url}#annotations"
+
+
 def pack(changes: Changes) -> Any:
     return [
         changes.removed,

@@ -25,6 +25,7 @@ MAX_PAGE_SIZE = 16 * MEGABYTE
 Element = etree._Element
 
 UNSEEN = frozenset(("script", "style", "template", "noscript", "head", "svg", "select"))
+_MOST_LINKS = 3000
 _INLINE = frozenset(
     [
         "a",
@@ -96,6 +97,16 @@ class ParsedPage:
         """Empty if it is no URL, or one that names nothing, such as `javascript:`."""
         url = iris.mend(iris.resolve(self.base, re.sub("[\t\n]", "", reference.strip()))) or ""
         return "" if url.lower().startswith(("javascript:", "data:", "vbscript:")) else url
+
+    @cached_property
+    def link_texts(self) -> dict[str, str]:
+        """Each URL that the page links to, with the words of the first link that has a few."""
+        found: dict[str, str] = {}
+        for anchor in self.tree.tags("a")[:_MOST_LINKS]:
+            if (reference := anchor.attrs.get("href")) and (url := self.absolute(reference)):
+                text = " ".join(anchor.text().split())
+                found[url] = found.get(url) or (text if len(text) < 80 else "")
+        return found
 
     @cached_property
     def elements(self) -> list[Element]:

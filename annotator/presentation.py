@@ -16,6 +16,7 @@ from annotator.session import Session
 from annotator.starter import FIRST_CLASSES, SCHEMA_IRI
 from kb.model.rules import Atom
 from kb.model.terms import Term, is_blank, is_literal
+from kb.model.vocabulary import SCHEMA
 from kb.ontology.ownership import shoe_name
 from kb.ontology.shoe_base import BASE_IRI
 from kb.ontology.shoe_references import used_iri
@@ -25,19 +26,34 @@ from markup.vocabularies import published_at
 MOST_INSTANCES = 200
 MOST_CLAIMS = 200
 
+# What publishing tools put on every page, and so does not tell what this one is about.
+_FURNITURE = frozenset(
+    map(
+        SCHEMA,
+        (
+            "BreadcrumbList",
+            "ListItem",
+            "WebSite",
+            "WebPage",
+            "ImageObject",
+            "SearchAction",
+            "ReadAction",
+            "EntryPoint",
+            "PropertyValueSpecification",
+            "SiteNavigationElement",
+            "WPHeader",
+            "WPFooter",
+            "Thing",
+        ),
+    )
+)
 _CONTEXT_LINES = 3
 _CONTEXT_WIDTH = 160
 
 
 def state_of(session: Session, options: AnnotatorOptions) -> dict[str, Any]:
     draft, vocabulary, path = session.draft, session.vocabulary, options.path_of(session.draft.url)
-    instances = sorted(
-        session.instances.items(),
-        key=lambda pair: (
-            all(claim.syntax for claim in pair[1]),
-            not any(claim.editable for claim in pair[1]),
-        ),
-    )
+    instances = sorted(session.instances.items(), key=lambda pair: _prominence(pair[1]))
     return {
         "id": draft.id,
         "url": draft.url,
@@ -63,6 +79,12 @@ def state_of(session: Session, options: AnnotatorOptions) -> dict[str, Any]:
         ],
         "problems": [asdict(problem) for problem in session.page.problems[:50]],
     }
+
+
+def _prominence(claims: list[Claim]) -> tuple[bool, bool, int]:
+    """What is being worked on comes first, then what can be edited, then what the page says most about."""
+    saved = sum(bool(claim.syntax) for claim in claims)
+    return saved == len(claims), not any(claim.editable for claim in claims), -saved
 
 
 def _likely_names(session: Session) -> list[str]:
@@ -106,6 +128,10 @@ def _instance(session: Session, term: Term, claims: list[Claim]) -> dict[str, An
         "label": session.label(term),
         "types": list(dict.fromkeys(map(session.vocabulary.label, session.classes_of(term)))),
         "can_add": not is_blank(term),
+        "is_topic": not is_blank(term)
+        and (
+            not _FURNITURE.issuperset(session.classes_of(term)) or not all(claim.syntax for claim in claims)
+        ),
         "editable": any(claim.editable for claim in claims),
         "claims": [_claim(session, term, claim) for claim in ordered[:MOST_CLAIMS]],
         "more_claims": max(len(claims) - MOST_CLAIMS, 0),

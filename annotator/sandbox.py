@@ -74,10 +74,12 @@ _REQUEST_IN_CSS = re.compile(
 _MOST_INLINED = 20 * MEGABYTE
 _STYLE = """<style>
 *, *::before { -webkit-user-select: text !important; user-select: text !important; }
+html, body { visibility: visible !important; opacity: 1 !important; }
+img:not([src]) { max-width: 16rem !important; max-height: 3rem !important; }
 a[data-link], img[data-link] { cursor: pointer; }
 ::highlight(claimed) { background: #cdeedd; color: #14231c; }
-::highlight(selected) { background: #fbe6a2; color: #1e2421; }
-[data-mark="record"] { outline: 2px solid #1b8a5f !important; outline-offset: -1px; }
+::selection { background: #fbe6a2; color: #1e2421; }
+[data-mark="record"] { outline: 1px solid #1b8a5f !important; outline-offset: -1px; background-color: #1b8a5f14; }
 [data-mark="example"] { outline: 3px solid #d08700 !important; }
 </style>"""
 _DEFAULT_STYLE = """<style>:where(html) { background: #fff; color: #111; font-family: system-ui, sans-serif; }

@@ -6,7 +6,7 @@ from typing import NamedTuple
 from urllib.parse import unquote, urlsplit
 
 from annotator.desk import Desk
-from annotator.drafts import pack
+from annotator.drafts import annotations_url, pack
 from annotator.editing.claims import Changes, is_nameless
 from annotator.editing.files import hash_of, replace_file
 from annotator.session import Session
@@ -25,10 +25,6 @@ class Download(NamedTuple):
 def file_name(url: str) -> str:
     name = PurePosixPath(unquote(urlsplit(url).path)).name
     return name if "." in name else f"{name or 'index'}.html"
-
-
-def annotations_url(url: str) -> str:
-    return f"{url}#annotations"
 
 
 class Saver:
@@ -59,7 +55,13 @@ class Saver:
         return f"Saved {path.name}.{_exported(session)}"
 
     def into_store(self, session: Session) -> str:
-        """As a document of its own, which later crawls of the page leave alone."""
+        """The user's own page goes in whole, as `load` would put it. Claims about another's go in beside it."""
+        draft = session.draft
+        for file in (file for file in self._desk.options.files if file.url == draft.url):
+            body = session.page.edited(draft.changes, draft.syntax)
+            self._desk.store(Page(draft.url, body, trusted=file.base is None))
+            reminder = " Its file is not saved yet." if draft.changes else ""
+            return f"The page is in the store, where searches now find it.{reminder}"
         url, record = annotations_url(session.draft.url), self._desk.knowledge.record
         if not _free_claims(session) and record.remove([url]):
             return f"Removed this page's claims from the store.{_exported(session)}"

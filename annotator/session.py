@@ -85,7 +85,11 @@ class Session:
             return name
         if is_nameless(term):
             return "unnamed " + next(map(self.vocabulary.label, self.types.get(term, ())), "thing")
-        return "this page" if plain(term) == self.draft.url else self.key(term)
+        return (
+            "this page"
+            if plain(term) == self.draft.url
+            else self.page.parsed.link_texts.get(plain(term)) or self.key(term)
+        )
 
     def key(self, term: Term) -> str:
         """As it would be typed."""

@@ -98,7 +98,7 @@ def _meta_tags(session: Session) -> Iterator[Found]:
 
 def _known_things(session: Session) -> Iterator[Found]:
     document, parsed = session.page.document, session.page.parsed
-    links = {parsed.absolute(tag.attrs.get("href") or "") for tag in parsed.tree.tags("a")[:2000]}
+    links = set(parsed.link_texts)
     links.update(url.rstrip(".,;)") for url in re.findall(r"https?://\S+", document.text))
     for thing in session.known.with_keys([iri(link) for link in links if link]):
         yield Found("Known to the store, and linked here", Selection(thing.name, plain(thing.term)))

@@ -17,7 +17,9 @@ from kb.model.document import Document, Link
 from kb.model.errors import ShoetreeError
 from kb.model.terms import namespace_of
 from kb.record.entries import Page
+from kb.record.record import Record
 from workers.hooks import Hook
+from workers.keeping import hooks_of, set_hook
 
 
 def hook_for(path: Path) -> Hook:
@@ -30,6 +32,20 @@ def hook_for(path: Path) -> Hook:
         raise ShoetreeError(f"{path} has no [[claims]], so it would add nothing to a crawl.")
     starts = ["" if pattern.startswith("/") else pattern.partition("*")[0] for pattern in wrapper.match]
     return Hook(f"{__name__}:wrapper_hook", json.dumps([text, wrapper.name]), common_start(starts))
+
+
+def forget_wrapper(record: Record, path: Path) -> int:
+    """Stop applying a wrapper, whose file may be gone, and remove its facts. Returns from how many pages."""
+    hooks = hooks_of(record)
+    hook = hooks.get(str(path.resolve()))
+    if not hook:
+        raise ShoetreeError(
+            f"The store does not apply {path}. Its wrappers are: {', '.join(hooks) or 'none'}."
+        )
+    set_hook(record, str(path.resolve()), None)
+    ending = f"#wrapper={json.loads(hook.argument)[1]}"
+    urls = (summary.url for summary in record.summaries())
+    return record.remove([url for url in urls if url.startswith(hook.prefix) and url.endswith(ending)])
 
 
 def wrapper_hook(argument: str) -> Callable[[Page, Document], Page | None]:

@@ -16,7 +16,7 @@ from annotator.writing.names import Declarations, is_shoe_term
 from annotator.writing.separate import as_shoe
 from kb.model.errors import LimitError, ShoetreeError, UsageError
 from kb.model.rules import Atom
-from kb.model.terms import Term
+from kb.model.terms import Term, local_name
 from kb.ontology.shoe_claims import resolve_claims
 
 MOST_ROWS = 200
@@ -74,16 +74,21 @@ class WrapperEditor:
         self._draft.wrapper = composer.text()
 
     def set_class(self, term: Term) -> None:
-        """Records get their names along with their class."""
+        """A field that is named like a property of the class starts out as that property."""
         composer, vocabulary = Composer(self._draft.wrapper), self._session.vocabulary
         wrapper, declarations = composer.wrapper, Declarations(ontologies=vocabulary.ontologies)
         key = _key_field(wrapper)
         if key is None:
             raise UsageError('Each record needs a key: a field with type = "url" or type = "key".')
         composer.set_claim((key,), vocabulary.definition(term, "class").term, declarations)
+        textual = {
+            local_name(item.term).lower(): item.term
+            for item, place in fitting_properties(vocabulary, [term], [])
+            if not place and len(item.arguments) == 2 and "text" in Slot.of(item, 1).datatypes
+        } | {"name": vocabulary.name_property(term)}
         for index, item in enumerate(wrapper.fields):
-            if item.name == "name" and index != key:
-                composer.set_claim((key, index), vocabulary.name_property(term), declarations)
+            if item.type == "text" and (predicate := textual.get(item.name.replace("-", "").lower())):
+                composer.set_claim((key, index), predicate, declarations)
         self._draft.wrapper = composer.text()
 
     def set_property(self, index: int, term: Term, position: int) -> None:

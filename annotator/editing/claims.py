@@ -3,7 +3,6 @@
 import hashlib
 from collections.abc import Iterable
 from dataclasses import dataclass, field
-from html import unescape
 from typing import NamedTuple
 
 from kb.model.rules import Atom, argument_property, as_atom, relation_of
@@ -62,7 +61,7 @@ def as_atoms(triples: Iterable[Triple]) -> dict[Atom, list[Triple]]:
 def says_the_same(one: Atom, other: Atom) -> bool:
     """A syntax without data types gives a value back as text, and one with them may respell it."""
     return (one.predicate, len(one.arguments)) == (other.predicate, len(other.arguments)) and all(
-        unescape(unescape(plain(left))) == unescape(unescape(plain(right)))
+        plain(left) == plain(right)
         or (is_literal(left) and value_of(left).canonical == value_of(right).canonical)
         or (is_nameless(left) and is_nameless(right))
         for left, right in zip(one.arguments, other.arguments, strict=True)

@@ -3,6 +3,7 @@
 import os
 import shutil
 import tempfile
+from contextlib import suppress
 from pathlib import Path
 
 from kb.model.errors import ShoetreeError
@@ -47,6 +48,8 @@ def replace_file(path: Path, body: bytes, expected: str) -> bool:
                 os.fsync(file.fileno())
             if expected:
                 shutil.copymode(path, fresh)
+                with suppress(OSError, AttributeError):
+                    os.chown(fresh, path.stat().st_uid, path.stat().st_gid)
             check()
             fresh.replace(path)
     except OSError as error:

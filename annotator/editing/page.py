@@ -110,7 +110,7 @@ class MarkedPage:
         for position in self._positions():
             placed = [self.source.insertion(position, element) for element in elements]
             body = self._without_empty_frames(self.source.spliced([*splices, *placed]))
-            missing = self._missing(body, list(changes.added))
+            missing = self._missing(body, list(changes.added)) if changes.added else []
             if not missing:
                 return body
         raise ShoetreeError(

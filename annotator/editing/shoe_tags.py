@@ -2,6 +2,7 @@
 
 from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
+from itertools import pairwise
 
 from annotator.editing.claims import Claim, claim_id
 from annotator.editing.source import Source, Splice
@@ -17,7 +18,7 @@ from kb.ontology.shoe_claims import resolve_claims
 from kb.ontology.shoe_references import key_term, term_in, used_iri
 from markup.shoe.reader import read_shoe
 from markup.shoe.scanner import Tag
-from markup.shoe.tree import Node, build_tree
+from markup.shoe.tree import CLAIMS, Node, build_tree
 from markup.shoe.writer import Syntax, write_shoe
 
 
@@ -51,12 +52,7 @@ class ShoeTags:
         self._root, _ = build_tree(source.text, url)
         self._nodes = list(_walk(self._root))[1:]
         self._instances: list[_Instance] = []
-        # The reader tells a claim's line. With each tag on a line of its own, that names its element.
-        starts = sorted(node.tag.start for node in self._nodes)
-        spread = " \n".join(source.text[a:b] for a, b in zip([0, *starts], [*starts, None], strict=True))
-        twins = list(_walk(build_tree(spread, url)[0]))[1:]
-        by_line = {twin.tag.line: node for twin, node in zip(twins, self._nodes, strict=True)}
-        markup, _ = read_shoe(spread, url)
+        markup, by_line = self._read(url)
         self._base = markup.base
         self.problems: list[Problem] = []
         waiting: list[tuple[Instance, dict[str, tuple[UseOntology, Node]]]] = [
@@ -85,6 +81,17 @@ class ShoeTags:
                 ]
         self.claims = [each.claim for instance in self._instances for each in instance.claims]
         self.uses = [use for instance in self._instances for use, _ in instance.uses.values()]
+
+    def _read(self, url: str) -> tuple[ShoeMarkup, dict[int, Node]]:
+        """The reader tells a claim's line, which names its element once each has a line of its own."""
+        elements = [node for node in self._nodes if node.tag.name in ("instance", *CLAIMS)]
+        if len(by_line := {node.tag.line: node for node in elements}) == len(elements):
+            return read_shoe(self._source.text, url)[0], by_line
+        starts, text = sorted(node.tag.start for node in self._nodes), self._source.text
+        spread = " \n".join(text[start:end] for start, end in pairwise([0, *starts, len(text)]))
+        twins = list(_walk(build_tree(spread, url)[0]))[1:]
+        by_line = {twin.tag.line: node for twin, node in zip(twins, self._nodes, strict=True)}
+        return read_shoe(spread, url)[0], by_line
 
     def edit(
         self, removed: Collection[str], added: Sequence[Atom], declarations: Declarations

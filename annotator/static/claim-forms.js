@@ -1,18 +1,15 @@
 // Making and changing claims and instances (dissertation figure 5.3).
 
 import { button, make, shorten } from "./dom.js";
-import { clearSelection } from "./frame.js";
 import { choices, latest } from "./server.js";
-import { choiceButton, classFinder, closePopup, completing, finder, moveWithArrows, openPopup } from "./widgets.js";
+import { choiceButton, classFinder, completing, dismiss, finder, moveWithArrows, openPopup } from "./widgets.js";
 
 const NOTHING = { text: "", link: "" };
 
 async function submit(draft, action, details, verdict) {
   const answer = await draft.act(action, details);
-  if (!answer.error) {
-    closePopup();
-    clearSelection();
-  } else if (verdict) {
+  if (!answer.error) dismiss();
+  else if (verdict) {
     verdict.textContent = answer.error;
     verdict.classList.add("error");
   }

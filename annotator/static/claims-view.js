@@ -19,8 +19,8 @@ function folded(name, summary, ...content) {
 
 export function claimsView(draft, current, choose) {
   const { state } = draft;
-  const isStarted = state.instances.some((each) => each.can_add && each.types.length);
-  const isWorking = isStarted && current?.can_add;
+  const isStarted = state.instances.some((each) => each.is_topic);
+  const isWorking = current?.can_add;
   return [
     !isStarted && make("section.card.stack", {},
       make("h2", {}, "What is this page about?"),

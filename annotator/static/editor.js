@@ -14,7 +14,7 @@ let chosen = null;
 let drawings = 0;
 
 const draft = connect("", (answer) => {
-  chosen = answer.instance ?? chosen;
+  chosen = answer.instance ?? current()?.term;
   drawToolbar();
   drawView();
   drawHighlights();
@@ -22,7 +22,7 @@ const draft = connect("", (answer) => {
 
 function current() {
   const { instances } = draft.state;
-  return instances.find((each) => each.term === chosen) ?? instances.find((each) => each.can_add && each.types.length);
+  return instances.find((each) => each.term === chosen) ?? instances.find((each) => each.is_topic);
 }
 
 function drawToolbar() {
@@ -79,7 +79,7 @@ async function perform(action) {
 
 function onPick(selection) {
   byId("more").open = false;
-  const instance = current()?.can_add ? current() : draft.state.instances.find((each) => each.can_add && each.types.length);
+  const instance = current()?.can_add ? current() : draft.state.instances.find((each) => each.is_topic);
   if (!selection.text && !selection.link) closePopup();
   else if (instance) chooseProperty(draft, instance, selection);
   else newInstance(draft, selection);

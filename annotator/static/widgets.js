@@ -1,6 +1,7 @@
 // The popup, searchable lists, and fields that complete instances.
 
 import { button, byId, fill, make } from "./dom.js";
+import { clearSelection } from "./frame.js";
 import { choices, latest } from "./server.js";
 
 const popup = byId("popup");
@@ -22,7 +23,7 @@ new ResizeObserver(place).observe(popup);
 export function openPopup(title, content, box) {
   if (!popup.open) opener = document.activeElement;
   if (box || !popup.open) anchor = box;
-  const close = button("quiet", "Close", closePopup);
+  const close = button("quiet", "Close", dismiss);
   fill(popup, make("div.stack", {}, make("div.row", {}, make("h2", { id: "popup-title" }, title), close), content));
   if (!popup.open) popup.show();
   place();
@@ -37,7 +38,13 @@ export function closePopup() {
   if (hadFocus) (opener?.isConnected && opener.tagName === "BUTTON" ? opener : byId("view")).focus({ preventScroll: true });
 }
 
-document.addEventListener("keydown", (event) => event.key === "Escape" && closePopup());
+/** Close the popup and drop the selection that it was about. */
+export function dismiss() {
+  closePopup();
+  clearSelection();
+}
+
+document.addEventListener("keydown", (event) => event.key === "Escape" && dismiss());
 
 export const choiceButton = (title, aside, detail, badge, onclick) =>
   make("li", {}, button("choice", [
@@ -82,27 +89,32 @@ export function classFinder({ label, ontologies = [], chosen = "", quiet = false
     ontologies.map((item) => make("option", { value: item.iri, selected: item.iri === chosen }, item.name)));
   const found = finder({
     label,
-    nothing: "No class matches. Try another word, or add an ontology.",
+    nothing: "No kind matches. Try another word, or add an ontology.",
     search: (query) => (quiet && !query && !select.value ? null : choices("classes", { query, ontology: select.value })),
     draw: (item) => choiceButton(item.label, "", item.description, item.ontology, () => onChoose(item)),
   });
   select.addEventListener("change", () => found.refresh(0));
-  if (ontologies.length > 1) found.prepend(make("label.row.small.muted", {}, "Classes from", select));
+  if (ontologies.length > 1) found.prepend(make("label.row.small.muted", {}, "Kinds from", select));
   return found;
 }
 
-/** Offer known instances below a field as it is typed in. */
+/** Offer known instances below a field as it is typed in. Before that, only those of exactly its name. */
 export function completing(field, details, onChoose) {
   const list = make("ul.plain.choices");
+  let isTyped = false;
+  const draw = (thing) => choiceButton(thing.label, thing.types.join(", "), thing.key, "use this one", () => {
+    list.replaceChildren();
+    field.focus();
+    onChoose(thing);
+  });
+  const isOffered = (thing) => thing.key !== field.value && (isTyped || (thing.label === field.value && thing.types.length));
   const refresh = latest(
     () => (field.value.trim() ? choices("things", { query: field.value, ...details }) : []),
-    (things) => fill(list, things.filter((thing) => thing.key !== field.value).map((thing) =>
-      choiceButton(thing.label, thing.types.join(", "), thing.key, "", () => {
-        list.replaceChildren();
-        field.focus();
-        onChoose(thing);
-      }))),
+    (things) => fill(list, things.filter(isOffered).map(draw)),
   );
-  field.addEventListener("input", () => refresh());
+  field.addEventListener("input", () => {
+    isTyped = true;
+    refresh();
+  });
   return Object.assign(list, { refresh });
 }

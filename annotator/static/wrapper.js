@@ -84,6 +84,9 @@ function results(state) {
   ];
 }
 
+// Of a long URL, the end tells more than the start.
+const cell = (text) => make(/^\w+:\/\//.test(text) ? "td.url" : "td", { title: text }, make("bdi", {}, text));
+
 function table(state) {
   const heading = (field, index) => make("th", { scope: "col" },
     field.name,
@@ -99,7 +102,7 @@ function table(state) {
       make("option", { selected: option.chosen }, option.position ? `${option.label} ←` : option.label))));
   return make("div.scroll.records", { tabindex: 0, role: "region", "aria-label": "Records" }, make("table", {},
     make("thead", {}, make("tr", {}, state.fields.map(heading))),
-    make("tbody", {}, state.rows.map((row) => make("tr", {}, row.map((cell) => make("td", { title: cell }, cell)))))));
+    make("tbody", {}, state.rows.map((row) => make("tr", {}, row.map(cell))))));
 }
 
 function chooseClass(event) {

@@ -29,6 +29,9 @@ def propose(page: ParsedPage, first: Element, second: Element) -> tuple[Locator,
         raise UsageError("Those two lie in one another. Click the same part of two different records.")
     container, pairs = paths[0][shared - 1], list(zip(paths[0][shared:], paths[1][shared:], strict=False))
     pairs = _record_path(pairs)
+    if _classes(container) and container.tag == "div" and _alike(container) > 1:
+        # The rows of a grid are only layout, so the records of the others count too.
+        container, pairs = paths[0][shared - 2], [(container, container), *pairs]
     if pairs[0][0].tag != pairs[0][1].tag or pairs[-1][0].tag in ("td", "th"):
         raise UsageError(
             "Those two do not look like two records. Click the same part of each, such as the name."

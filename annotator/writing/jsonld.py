@@ -76,7 +76,8 @@ def compact_member(predicate: Term, value: Term, declarations: Declarations, bas
 
     if predicate == TYPE:
         return "@type", name(value)
-    if predicate in SCHEMA and local_name(predicate) in _TYPED_BY_READERS.get(value_of(value).kind, ()):
+    is_typed_by_readers = local_name(predicate) in _TYPED_BY_READERS.get(value_of(value).kind, ())
+    if predicate in SCHEMA and is_typed_by_readers and "#" not in plain(value):
         return name(predicate), written_url(plain(value), base) if is_iri(value) else plain(value)
     return name(predicate), _value(value, base)
 

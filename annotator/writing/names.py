@@ -26,6 +26,8 @@ def written_url(url: str, base: str) -> str:
     target, here = urlsplit(url), urlsplit(base)
     if target.path == here.path and target.fragment and not target.query:
         return "#" + target.fragment
+    if target.path.split("/")[:2] != here.path.split("/")[:2] and here.path.count("/") > 1:
+        return urlunsplit(("", "", *target[2:]))  # The page had it as a link from the site's root.
     folder, name = posixpath.split(target.path)
     steps = posixpath.relpath(folder or "/", posixpath.dirname(here.path) or "/")
     path = f"{steps}/{name}" if steps.startswith(".") else f"./{steps}/{name}"

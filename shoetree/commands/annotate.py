@@ -36,6 +36,11 @@ def annotate(
     store: StoreOption = DEFAULT_STORE_PATH,
 ) -> None:
     """Mark up pages in the browser, or build a wrapper for them."""
+    urls = [source for source in sources or () if _is_url(source)]
+    files = _files([source for source in sources or () if source not in urls], base)
+    if output:
+        _check_output(output, files, len(sources or ()))
+
     import shoetree
     from annotator.desk import Desk
     from annotator.options import AnnotatorOptions
@@ -43,10 +48,6 @@ def annotate(
     from shoetree.serving import serve
     from workers.settings import IngestSettings
 
-    urls = [source for source in sources or () if _is_url(source)]
-    files = _files([source for source in sources or () if source not in urls], base)
-    if output:
-        _check_output(output, files, len(sources or ()))
     with shoetree.open(store) as opened:
         options = AnnotatorOptions(
             files,

@@ -1,4 +1,4 @@
-"""`shoetree wrap`: run a wrapper on one page, with no store."""
+"""`shoetree wrap`: run a wrapper on one page, or take it out of a store."""
 
 from enum import StrEnum
 from pathlib import Path
@@ -6,8 +6,9 @@ from typing import Annotated
 
 import typer
 
-from kb.model.errors import ShoetreeError
-from shoetree.terminal import counted, emit, emit_json, one_line, say_table, warn
+from kb.model.errors import ShoetreeError, UsageError
+from shoetree.options import DEFAULT_STORE_PATH, StoreOption
+from shoetree.terminal import counted, emit, emit_json, one_line, say, say_table, warn
 
 
 class Format(StrEnum):
@@ -24,7 +25,9 @@ class Format(StrEnum):
 
 def wrap(
     wrapper: Annotated[Path, typer.Argument(metavar="WRAPPER", help="The wrapper's TOML file.")],
-    source: Annotated[str, typer.Argument(metavar="SOURCE", help="A file, a URL, or - for standard input.")],
+    source: Annotated[
+        str | None, typer.Argument(metavar="SOURCE", help="A file, a URL, or - for standard input.")
+    ] = None,
     base: Annotated[str | None, typer.Option(metavar="URL", help="The page's URL.")] = None,
     format: Annotated[
         Format,
@@ -32,8 +35,31 @@ def wrap(
             case_sensitive=False, help="table, csv and json give the records; the rest their claims."
         ),
     ] = Format.TABLE,
+    forget: Annotated[
+        bool,
+        typer.Option("--forget", help="Stop applying it in crawls, and remove its facts from the store."),
+    ] = False,
+    store: StoreOption = DEFAULT_STORE_PATH,
 ) -> None:
     """Extract records, or claims, from a page that has a regular layout and no markup."""
+    if forget == (source is not None):
+        raise UsageError("Give either a SOURCE to run the wrapper on, or --forget.")
+    if source is None:
+        _forget(wrapper, store)
+    else:
+        _run(wrapper, source, base, format)
+
+
+def _forget(wrapper: Path, store: Path) -> None:
+    import shoetree
+    from annotator.wrapper_hooks import forget_wrapper
+
+    with shoetree.open(store, create=False) as opened:
+        pages = forget_wrapper(opened.knowledge.record, wrapper)
+    say(f"Forgot {wrapper}, and its facts from {counted(pages, 'page')}.")
+
+
+def _run(wrapper: Path, source: str, base: str | None, format: Format) -> None:
     from annotator.pages import ParsedPage
     from annotator.wrappers.definition import read_wrapper_file
     from annotator.wrappers.output import write_claims
@@ -66,6 +92,8 @@ def wrap(
         emit(write_claims(rules, claims_of(rules, table, page), page.url, format))
     for warning in table.warnings:
         warn(one_line(f"warning: {warning}"))
+    if not base and any(cell.startswith("file:") for row in table.texts() for cell in row):
+        warn("Some URLs lead to local files. Give the page's address on the web with --base.")
     if format == Format.TABLE:
         warn(counted(len(table.rows), "record"))
 
