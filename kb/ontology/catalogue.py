@@ -115,7 +115,7 @@ class Catalogue:
             if item.iri in _SHORT_NAMES:
                 item.name = _SHORT_NAMES[item.iri]
             elif item.language == "rdf":
-                wanting[_EXTENSION.sub("", re.split("[/:#]", item.iri)[-1])].append(item)
+                wanting[_last_part(item.iri)].append(item)
         for name, items in wanting.items():
             ranks = [(bool(item.definitions) and item.trusted, bool(item.definitions)) for item in items]
             if (
@@ -158,6 +158,14 @@ class Catalogue:
                 names[item.name.partition("@")[0]] = item
         for item in self.ontologies.values():
             names[item.iri] = names[item.name] = item
+        # An operator's file may give itself one IRI and its terms another.
+        for alias, target in self._aliases.items():
+            if (
+                (item := self.ontology(target)).trusted
+                and item.definitions
+                and _last_part(alias) not in PREFIXES
+            ):
+                names.setdefault(_last_part(alias), item)
         return names
 
     def find(self, name: str, others: Iterable[str] = ()) -> Ontology:
@@ -184,6 +192,10 @@ class Catalogue:
             seen.update(fresh)
             levels.append([self.ontology(iri) for iri in fresh])
         return levels
+
+
+def _last_part(iri: str) -> str:
+    return _EXTENSION.sub("", re.split("[/:#]", iri)[-1])
 
 
 def _loosely(name: str) -> str:

@@ -96,9 +96,9 @@ class Naming:
             return name
         namespace = namespace_of(term)
         prefixes = [prefix for prefix, known in self.prefixes.items() if prefix and known == namespace]
-        if prefixes:
-            return f"{prefixes[-1]}:{name}"
         owner = self.perspective.catalogue.ontology(self.perspective.catalogue.owner(term))
+        if prefixes:
+            return f"{owner.name if owner.name in prefixes else prefixes[-1]}:{name}"
         return f"{owner.name}:{name}" if owner.language == "shoe" else term
 
     def resolve(self, name: str, arity: int | None = None) -> list[Term]:

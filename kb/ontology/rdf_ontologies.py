@@ -1,6 +1,7 @@
 """From the axioms in RDF documents to ontologies: what each document defines, and who may define what."""
 
 import dataclasses
+import textwrap
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Sequence
 from typing import NamedTuple
@@ -37,7 +38,10 @@ _WELL_KNOWN = frozenset(map(ontology_iri, PREFIXES.values()))
 
 
 class RdfDocument:
-    """The compiled axioms of one document. `headed` says whether it declares itself an ontology."""
+    """The compiled axioms of one document. `headed` says whether it declares itself an ontology.
+
+    `weights` tells how much it says about each namespace, and `namespace` is the chief one that it may define.
+    """
 
     def __init__(self, source: Source, triples: Iterable[Triple]) -> None:
         self.source = source
@@ -45,18 +49,18 @@ class RdfDocument:
         self._kinds = rdf_terms.kinds_of_terms(graph)
         self._graph = graph
         self._axioms = AxiomCompiler(graph)
-        self._weights: Counter[str] = Counter()
+        self.weights: Counter[str] = Counter()
         for term in self._kinds:
-            self._weights[namespace_iri(term)] += 1 + 10 * len(graph.about.get(term, ()))
+            self.weights[namespace_iri(term)] += 1 + 10 * len(graph.about.get(term, ()))
         self._header = self._find_header()
         self.headed = self._header is not None and is_iri(self._header)
-        ours = [iri for iri, _ in self._weights.most_common() if self.right_to(iri)]
-        self._namespace = ours[0] if ours else None
+        ours = [iri for iri, _ in self.weights.most_common() if self.right_to(iri)]
+        self.namespace = ours[0] if ours else None
         self.claimed = ontology_iri(
-            plain(self._header or "") if self.headed else self._namespace or source.url
+            plain(self._header or "") if self.headed else self.namespace or source.url
         )
-        if self._namespace and self.claimed == ontology_iri(source.url) and self.claimed not in self._weights:
-            self.claimed = self._namespace
+        if self.namespace and self.claimed == ontology_iri(source.url) and self.claimed not in self.weights:
+            self.claimed = self.namespace
         self.version_iris = [ontology_iri(plain(term)) for term in self._linked(OWL("versionIRI"))]
 
     def _find_header(self) -> Term | None:
@@ -65,12 +69,15 @@ class RdfDocument:
         others = {o for s, p, o in graph.triples if p in _OTHER_ONTOLOGIES and s != o}
         return max(
             headers,
-            key=lambda term: (self._weights[ontology_iri(plain(term))], term not in others, is_iri(term)),
+            key=lambda term: (self.weights[ontology_iri(plain(term))], term not in others, is_iri(term)),
             default=None,
         )
 
     def _linked(self, link: Term) -> list[Term]:
         return [term for term in self._graph.values(self._header or "", link) if is_iri(term)]
+
+    def has_hash_namespace(self) -> bool:
+        return any(term.startswith(f"<{self.namespace}#") for term in self._kinds)
 
     def right_to(self, iri: str) -> int:
         """How strong this document's right to define an ontology is; 0 if it has none."""
@@ -84,20 +91,20 @@ class RdfDocument:
         return _SAME_SITE if site_of(iri) and site_of(iri) == site_of(self.source.url) else _NO_RIGHT
 
     def as_ontology(self, iri: str, taken: set[str]) -> Ontology:
-        """What it contributes to the ontology `iri`. `taken` holds the IRIs of all known ontologies."""
+        """What it contributes to the ontology `iri`. `taken` holds the namespaces that other ontologies have."""
         graph, url, header = self._graph, self.source.url, self._header or ""
 
         def owns(namespace: str) -> bool:
-            near = namespace == self._namespace or site_of(namespace) == site_of(iri)
+            near = namespace == self.namespace or site_of(namespace) == site_of(iri)
             free = namespace not in taken and namespace not in _WELL_KNOWN
             return namespace == iri or (near and free and bool(self.right_to(namespace)))
 
-        owned = {namespace for namespace in self._weights if owns(namespace)}
+        owned = {namespace for namespace in self.weights if owns(namespace)}
         return Ontology(
             iri=iri,
             name=iri,
             language="rdf",
-            version=graph.text(header, OWL("versionInfo"))[:60],
+            version=textwrap.shorten(graph.text(header, OWL("versionInfo")), 60, placeholder="…"),
             description=graph.text(header, *rdf_terms.DESCRIPTIONS, *rdf_terms.LABELS),
             sources=(url,),
             trusted=self.source.trusted,
@@ -128,7 +135,7 @@ class RdfDocument:
 
 
 def settle_rdf(documents: Sequence[RdfDocument]) -> tuple[list[Ontology], dict[str, str]]:
-    """Each document's part of an ontology, and the ontology that each version IRI or address stands for.
+    """Each document's part of an ontology, and the ontology that each address, version IRI or namespace stands for.
 
     Of the documents that declare one ontology, those with the strongest right define it. A rival becomes
     an ontology of its own, named by its URL.
@@ -147,9 +154,16 @@ def settle_rdf(documents: Sequence[RdfDocument]) -> tuple[list[Ontology], dict[s
         )
         names[document] = document.claimed if accepted else ontology_iri(document.source.url)
     taken = set(names.values())
+    # A namespace that is no ontology's IRI goes to the document that says most about it. One that ends in
+    # `/` may be shared, as OBO's is.
+    by_weight = sorted(documents, key=lambda document: document.weights[document.namespace or ""])
+    homes = {document.namespace: document for document in by_weight if document.namespace}
+    claimed = taken | homes.keys()
     parts, aliases = [], dict[str, str]()
     for document, iri in names.items():
-        part = document.as_ontology(iri, taken)
+        main = document.namespace or ""
+        is_free = main not in taken and (homes.get(main) is document or not document.has_hash_namespace())
+        part = document.as_ontology(iri, claimed - {main} if main and is_free else claimed)
         url = document.source.url
         if iri != document.claimed:
             message = (
@@ -158,6 +172,7 @@ def settle_rdf(documents: Sequence[RdfDocument]) -> tuple[list[Ontology], dict[s
             )
             part.problems.append(Problem("rival-ontology", "warning", url, None, message))
         addresses = [url, *(alias.removeprefix("see:") for alias in document.source.aliases)]
+        addresses += sorted({namespace_of(term) for term in part.definitions if "#" in term})
         for alias in map(ontology_iri, [*addresses, *filter(document.right_to, document.version_iris)]):
             aliases.setdefault(alias, iri)
         parts.append(part)

@@ -68,8 +68,8 @@ class Database:
             raise StoreError(f"Cannot use the views in {self.folder.path}: {error}") from error
         except RuntimeError as error:
             # This is how DuckDB passes on Ctrl-C.
-            if isinstance(error.__cause__, KeyboardInterrupt):
-                raise error.__cause__ from None
+            if str(error) == "Query interrupted":
+                raise KeyboardInterrupt from None
             raise
         finally:
             cursor.close()

@@ -188,3 +188,12 @@ def test_an_owl_revision_sees_facts_of_the_version_that_it_subsumes(store):
     put(store, GOOD + "2", revision)
     assert ask(store, "Worker(?x)", "ns2") == set()
     assert "Dish" in problems(store, "incompatible-version")[0].message
+
+
+def test_terms_belong_to_the_file_that_defines_them_whatever_it_calls_itself(store):
+    load(store, "<http://good.example/draft> a owl:Ontology ." + ONTOLOGY.partition(" . ")[2], "cooks")
+    load(store, "<http://good.example/extra> a owl:Ontology . good:Cook rdfs:subClassOf :Artist .", "extra")
+    put(store, "http://other.example/", FACTS)
+    assert store.knowledge.catalogue().owner(f"<{GOOD}#Cook>") == "http://good.example/draft"
+    assert ask(store, "Person(?x)", "cooks") == ask(store, "Person(?x)", GOOD) == {"ann", "bob"}
+    assert ask(store, "Artist(?x), Person(?x)", "extra") == {"ann"}
