@@ -58,6 +58,7 @@ class Desk:
 
     def open(self, address: str) -> Draft:
         """The draft for a page. If it has no unsaved work, the page is read afresh."""
+        address = address.partition("#")[0]
         is_at_hand = (
             self.options.path_of(address)
             or self.drafts.get(draft_id(address))

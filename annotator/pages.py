@@ -77,7 +77,8 @@ class ParsedPage:
         self.format = sniff(page.body, page.url, page.media_type)
         if self.format not in ("html", "xhtml", "xml", "text"):
             raise ShoetreeError(f"{page.url} is not an HTML or XML page.")
-        self.text = decode(page.body, page.media_type).text.replace("\r\n", "\n").replace("\r", "\n")
+        text, _, _, self.encoding_complaint = decode(page.body, page.media_type)
+        self.text = text.replace("\r\n", "\n").replace("\r", "\n")
         self._collector = Collector(Document(page.url), len(page.body), None, False, None)
 
     def fresh_tree(self) -> Tree:

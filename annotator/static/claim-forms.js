@@ -1,6 +1,6 @@
 // Making and changing claims and instances (dissertation figure 5.3).
 
-import { button, make, shorten } from "./dom.js";
+import { button, byId, make, shorten } from "./dom.js";
 import { choices, latest } from "./server.js";
 import { choiceButton, classFinder, completing, dismiss, finder, moveWithArrows, openPopup } from "./widgets.js";
 
@@ -118,12 +118,22 @@ export async function editClaim(draft, instance, claim, box) {
   return choice && claimForm(draft, instance, choice, values, claim.id, box);
 }
 
+/** Put a selection in the first empty field of the open form. Returns whether there was one. */
+export function fillForm({ text, link }) {
+  const field = [...byId("popup").querySelectorAll("textarea")].find((each) => !each.value);
+  if (!field) return false;
+  field.value = ("takesLinks" in field.dataset && link) || text;
+  field.dispatchEvent(new Event("input"));
+  field.focus();
+  return true;
+}
+
 function argumentField(choice, position, value) {
   const { label, expects, completes } = choice.arguments[position];
   const title = label || (choice.arguments.length > 2 ? `Argument ${position + 1}` : "Value");
   if (value.term) return { element: make("p.small", {}, `${label || "About"}: `, make("b", {}, value.label)), read: () => ({ term: value.term }) };
   const verdict = make("small.verdict", { id: `verdict-${position}`, "aria-live": "polite" });
-  const field = make("textarea", { rows: 1, "aria-describedby": verdict.id }, value.text);
+  const field = make("textarea", { rows: 1, "aria-describedby": verdict.id, "data-takes-links": completes }, value.text);
   const details = { term: choice.term, position };
   const check = latest(
     () => (field.value.trim() ? choices("check", { ...details, query: field.value }) : []),

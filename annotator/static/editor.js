@@ -1,6 +1,6 @@
 // The editor's page: it joins the toolbar, the tabs and the sandboxed page to the draft on the server.
 
-import { chooseProperty, newInstance } from "./claim-forms.js";
+import { chooseProperty, fillForm, newInstance } from "./claim-forms.js";
 import { claimsView } from "./claims-view.js";
 import { announce, button, byId, counted, make, redraw } from "./dom.js";
 import { highlight, reload, watch } from "./frame.js";
@@ -81,6 +81,7 @@ function onPick(selection) {
   byId("more").open = false;
   const instance = current()?.can_add ? current() : draft.state.instances.find((each) => each.is_topic);
   if (!selection.text && !selection.link) closePopup();
+  else if (fillForm(selection)) return;
   else if (instance) chooseProperty(draft, instance, selection);
   else newInstance(draft, selection);
 }

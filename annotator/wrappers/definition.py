@@ -117,7 +117,10 @@ def read_wrapper_file(path: Path) -> tuple[str, Wrapper]:
             body = file.read(4 * MAX_WRAPPER_SIZE + 8)
     except OSError as error:
         raise ShoetreeError(f"Cannot read the wrapper {path}: {error.strerror}.") from error
-    text = decode(body, markup=False).text.replace("\r\n", "\n").replace("\r", "\n").rstrip("\x1a")
+    text, encoding, _, complaint = decode(body, markup=False)
+    if complaint and encoding != "cp1252":
+        raise ShoetreeError(f"{path} is not in UTF-8, so its delimiters could be misread. Save it as UTF-8.")
+    text = text.replace("\r\n", "\n").replace("\r", "\n").rstrip("\x1a")
     try:
         return text, parse_wrapper(text, "-".join(re.findall(r"\w+", path.stem)))
     except UsageError as error:

@@ -40,7 +40,7 @@ class Table:
 
 def run_wrapper(wrapper: Wrapper, page: ParsedPage) -> Table:
     """The wrapper fits unless it finds no records, or none of them has some field that is not optional."""
-    table = Table()
+    table = Table(warnings=[page.encoding_complaint] if page.encoding_complaint else [])
     selects = any(part.needs_tree for part in (wrapper.region, wrapper.record, *wrapper.fields))
     try:
         found = list((_by_selectors if selects else _by_delimiters)(wrapper, page))

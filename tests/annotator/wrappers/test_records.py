@@ -3,10 +3,12 @@ from pathlib import Path
 
 import pytest
 
+from annotator.pages import ParsedPage
 from annotator.wrappers.definition import parse_wrapper
 from annotator.wrappers.records import claims_of, run_wrapper
 from kb.model.terms import literal
 from kb.model.vocabulary import XSD
+from kb.record.entries import Page
 from tests.support.annotating import (
     FACULTY_WRAPPER,
     ME,
@@ -123,6 +125,11 @@ def test_a_page_can_be_one_record():
 )
 def test_a_changed_layout_is_named(wrapper, old, new, reason):
     assert run(wrapper, faculty_page().replace(old, new)).mismatch == reason
+
+
+def test_a_damaged_page_gets_a_warning():
+    page = ParsedPage(Page(URL, faculty_page().encode().replace(b"Lund", b"L\xfcnd")))
+    assert "not valid" in run_wrapper(parse_wrapper(FACULTY_WRAPPER), page).warnings[0]
 
 
 def test_the_manuals_examples_work():
