@@ -1,6 +1,7 @@
 """One in-memory DuckDB for each open store, with the views' files attached to it read-only."""
 
 import threading
+import time
 import uuid
 import weakref
 from collections import deque
@@ -17,6 +18,7 @@ from kb.views.folder import ViewsFolder
 # The rest of the memory limit is for Python, Arrow, and what DuckDB does not count.
 _DUCKDB_SHARE = 0.5
 _SPILLED_BYTES_PER_FACT = 200
+_CLOSING_SECONDS = 5
 
 
 class Resource:
@@ -45,18 +47,33 @@ class Database:
             }
         )
         self._root.execute(MACROS)
-        self._lock = threading.Lock()
+        self._lock = threading.RLock()
+        self._closed = False
+        self._cursors: list[Cursor] = []
         self._attached: weakref.WeakValueDictionary[str, Resource] = weakref.WeakValueDictionary()
         self._releases: deque[str] = deque()
 
     def close(self) -> None:
-        self._root.close()
+        """Stop the work that other threads are still doing, and wait for them to let go."""
+        deadline = time.monotonic() + _CLOSING_SECONDS
+        with self._lock:
+            self._closed = True
+        while self._cursors and time.monotonic() < deadline:
+            with self._lock:
+                for cursor in self._cursors:
+                    cursor.interrupt()
+            time.sleep(0.02)
+        if not self._cursors:
+            self._root.close()
 
     @contextmanager
     def cursor(self, schema: Resource | None = None) -> Iterator[Cursor]:
         with self._lock:
+            if self._closed:
+                raise StoreError("The store is closed.")
             self._release()
             cursor = self._root.cursor()
+            self._cursors.append(cursor)
         try:
             cursor.execute("SET enable_progress_bar = false" + (f"; USE memory.{schema}" if schema else ""))
             yield cursor
@@ -71,8 +88,14 @@ class Database:
             if str(error) == "Query interrupted":
                 raise KeyboardInterrupt from None
             raise
+        except duckdb.InterruptException as error:
+            if self._closed:
+                raise StoreError("The store was closed during the query.") from error
+            raise
         finally:
-            cursor.close()
+            with self._lock:
+                cursor.close()
+                self._cursors.remove(cursor)
 
     def attach(self, file: str) -> Resource:
         """Open a published file. Raises duckdb.Error if it is missing or damaged."""

@@ -3,6 +3,7 @@
 import shutil
 import subprocess
 import sys
+import threading
 from concurrent.futures import ThreadPoolExecutor
 from random import Random
 
@@ -162,3 +163,19 @@ def test_queries_work_while_another_process_loads(store, tmp_path):
     assert exact == sorted(exact)
     assert all(count % 2 == 0 for count in exact + patient), "a document is there whole or not at all"
     assert len(store.query("B(?x)")) == 24
+
+
+def test_closing_a_store_stops_the_queries_that_are_running(tmp_path):
+    store = shoetree.open(tmp_path)
+    view, started = store.knowledge.view(), threading.Event()
+
+    def endless():
+        with view.cursor() as cursor:
+            started.set()
+            cursor.execute("SELECT sum(hash(range)) FROM range(1000000000000)").fetchall()
+
+    with ThreadPoolExecutor(1) as pool:
+        running = pool.submit(endless)
+        started.wait()
+        store.close()
+        assert isinstance(running.exception(), shoetree.StoreError)
