@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: demo test lint bench-setup
+.PHONY: demo test lint bench-setup lock
 
 demo: .venv/.run
 	$(BIN)/shoetree demo $(ARGS)
@@ -17,6 +17,13 @@ lint: .venv/.dev
 
 bench-setup: .venv/.dev
 	$(BIN)/pip install --quiet --constraint constraints.txt --editable '.[bench]'
+
+lock:
+	$(PYTHON) -m venv --clear .venv/lock
+	.venv/lock/bin/pip install --quiet --editable '.[dev,bench]'
+	echo '# The versions that the Makefile and CI install. `make lock` writes this file.' > constraints.txt
+	.venv/lock/bin/pip freeze --exclude-editable >> constraints.txt
+	rm -r .venv/lock
 
 $(BIN)/pip:
 	$(PYTHON) -m venv .venv

@@ -25,7 +25,8 @@ Location = str | os.PathLike[str]
 
 
 def _several(items: Location | Iterable[Location]) -> tuple[str, ...]:
-    return (os.fspath(items),) if isinstance(items, str | os.PathLike) else tuple(map(os.fspath, items))
+    listed = [items] if isinstance(items, str | os.PathLike) else items
+    return tuple(os.fspath(item) for item in listed)
 
 
 class Store:
