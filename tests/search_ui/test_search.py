@@ -180,3 +180,9 @@ def test_structured_search_goes_on_without_the_text_index(store):
     assert client.get("/?q=pears&format=json").json["total"] == 1
     assert client.get("/complete?q=pe").json["suggestions"][0]["label"] == "pear"
     assert client.get("/?q=comice&format=csv").status_code == 503
+
+
+def test_fields_with_the_same_label_name_their_ontologies(demo):
+    labels = [field["label"] for field in demo.get("/?type=Product&example=1", headers=JSON).json["fields"]]
+    assert len(labels) == len(set(labels))
+    assert "Name (schema)" in labels

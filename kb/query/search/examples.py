@@ -1,5 +1,6 @@
 """Query by example (dissertation 5.2.9): the properties that apply to a class, and the values in use."""
 
+from collections import Counter
 from dataclasses import dataclass
 
 import numpy as np
@@ -48,6 +49,7 @@ def fields_of(selection: Selection) -> list[Field]:
     asked = {*selection.paths, *map(vocabulary.path, selection.query.show)}
     anything = np.ones(graph.size, bool)
     fields = []
+    alike = Counter(map(vocabulary.path_label, groups))
     for path, group in groups.items():
         if path in asked or role_name(path[0].terms[0]) not in roles.PLUMBING:
             used = all(term in vocabulary.nodes for step in path for term in step.terms[:1])
@@ -55,6 +57,8 @@ def fields_of(selection: Selection) -> list[Field]:
             definition = vocabulary.definitions.get(path[-1].terms[0])
             description = definition.description[:200] if definition else ""
             name, label = vocabulary.path_name(path), vocabulary.path_label(path)
+            if alike[label] > 1:
+                label = vocabulary.with_ontology(label, path[-1].terms[0])
             fields.append(
                 (path not in asked, Field(name, label, group, _kind(selection, path), count, description))
             )

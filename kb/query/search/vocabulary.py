@@ -125,6 +125,9 @@ class Vocabulary:
         label = capitalised(self.label(term))
         if term in SCHEMA or len(self._classes_by_label.get(label.lower(), ())) < 2:
             return label
+        return self.with_ontology(label, term)
+
+    def with_ontology(self, label: str, term: Term) -> str:
         catalogue = self._perspective.catalogue
         name = catalogue.ontology(catalogue.owner(term)).name
         return f"{label} ({name.split('/')[2] if '://' in name else name.partition('@')[0]})"
