@@ -73,7 +73,7 @@ class Dispatcher:
         try:
             while not self._failure and not self._stop.is_set():
                 self._wake.clear()
-                wait = _TICK if self._paused else await self._dispatch()
+                wait = await (self._rest() if self._paused else self._dispatch())
                 idle = not (self._sites or self._tasks or self._look_for_sites or self._paused)
                 if idle and not await self._work_remains():
                     news = await self._in_record(self._ledger.reread, self._stop)
@@ -92,6 +92,13 @@ class Dispatcher:
         finally:
             for task in (ticker, *self._tasks):
                 task.cancel()
+
+    async def _rest(self) -> float:
+        """A paused crawl keeps no site from other crawls."""
+        for site in list(self._sites.values()) if self._shared else ():
+            if not (site.taken or site.reading_rules):
+                await self._retire(site)
+        return _TICK
 
     async def _work_remains(self) -> bool:
         return await self._in_record(self._ledger.work_remains, set(self.excuses), self.full)

@@ -24,7 +24,8 @@ def checked_url(setting: str, url: str, schemes: Sequence[str], example: str) ->
     try:
         parts = urlsplit(url.strip())
         _ = parts.port
-        if parts.scheme in schemes and "://" in url and "@" not in parts.path + parts.fragment:
+        stray = "@" in parts.path + parts.fragment or parts.netloc.count("@") > 1
+        if parts.scheme in schemes and "://" in url and not stray:
             return parts
     except ValueError:
         pass

@@ -9,6 +9,7 @@ from annotator.options import AnnotatorOptions
 from annotator.web import annotator_blueprint
 from kb.knowledge import KnowledgeBase
 from kb.model.errors import LimitError, ShoetreeError, StoreError
+from kb.record.postgres import UnavailableError
 from kb.text.index import TextUnavailableError
 from search_ui.console import Example, console_blueprint
 from search_ui.crawls import crawls_blueprint
@@ -71,6 +72,8 @@ def _refuse(error: ShoetreeError) -> Response:
         return _failure(503, "That is too much work", str(error))
     if isinstance(error, TextUnavailableError):
         return _failure(503, "Keyword search is unavailable", str(error))
+    if isinstance(error, UnavailableError):  # Its message names the server, which is not for visitors.
+        return _failure(503, "The store is unavailable", "Its database cannot be reached. Try again shortly.")
     if isinstance(error, StoreError):
         return _failure(500, "The store cannot be used", str(error))
     return _failure(400, "That request cannot be answered", str(error))

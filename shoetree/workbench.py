@@ -13,8 +13,10 @@ import shoetree
 from kb.model.errors import QueryError, ShoetreeError
 from kb.model.problems import Problem
 from kb.record.entries import Content
+from kb.settings import KnowledgeSettings
 from kb.workbench.shelf import Shelf, open_document
 from kb.workbench.workpiece import Workpiece
+from shoetree.settings import read_settings
 from shoetree.sources import open_source
 from workers.ontology_documents import as_content, read_ontology
 
@@ -35,11 +37,12 @@ class Workbench(ExitStack):
 
     @cached_property
     def has_store(self) -> bool:
-        if not self.path.is_dir():
-            return False
-        from kb.record.database import RECORD_FILE
+        settings = read_settings(KnowledgeSettings, self.path)
+        if not (self.path.is_dir() or settings.database_url):
+            return False  # This spares the record's imports.
+        from kb.knowledge import has_store
 
-        return (self.path / RECORD_FILE).exists()
+        return has_store(self.path, settings)
 
     @cached_property
     def store(self) -> "Store":

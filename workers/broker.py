@@ -1,12 +1,13 @@
 """Celery on Redis. A message only names rows of the backlog, so losing or repeating one does no harm."""
 
 import os
+import re
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from typing import Any
 
 from kb import servers
-from kb.model.errors import ShoetreeError
+from kb.model.errors import ShoetreeError, UsageError
 from kb.settings import KnowledgeSettings
 
 INGEST, REFRESH = "shoetree.ingest", "shoetree.refresh"
@@ -24,6 +25,8 @@ class Broker:
     def __init__(self, settings: KnowledgeSettings, identity: str) -> None:
         url = settings.broker_url.strip()
         parts = servers.checked_url("broker_url", url, ("redis", "rediss"), "redis://:password@host:6379/0")
+        if not re.fullmatch(r"/?[0-9]*", parts.path) or not re.fullmatch(r"(ssl_\w+=[^&]*&?)*", parts.query):
+            raise UsageError("The setting broker_url may end only in a database's number, and ssl_ options.")
         servers.check_offline("broker_url", [parts.hostname], settings)
         servers.require("broker_url", "celery", "redis")
         import redis

@@ -5,6 +5,7 @@ import os
 import socket
 import threading
 import time
+import warnings
 from collections.abc import Callable
 from contextlib import closing, suppress
 from pathlib import Path
@@ -63,14 +64,15 @@ class _Process:
 
 
 def _log_plainly(**_: object) -> None:
-    """Celery logs a lost connection with a traceback, though it then mends it."""
+    """Celery logs a lost connection with a traceback though it then mends it, and warns of options we lack."""
 
     class Formatter(logging.Formatter):
         def format(self, record: logging.LogRecord) -> str:
-            if record.levelno < logging.ERROR:
+            if record.levelno < logging.ERROR or record.name.startswith(("kombu", "celery.worker")):
                 record.exc_info = None
             return super().format(record).strip()
 
+    warnings.filterwarnings("ignore", module="celery")
     handler = logging.StreamHandler()
     handler.setFormatter(Formatter("%(asctime)s %(message)s", "%Y-%m-%d %H:%M:%S"))
     logging.basicConfig(level=logging.WARNING, handlers=[handler], force=True)
@@ -83,6 +85,7 @@ def run_worker(
     broker = _broker_of(record)
     from celery import signals
 
+    _log_plainly()
     local_copies(ingest)
     lease_term(record)
     with closing(broker):

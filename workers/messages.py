@@ -20,7 +20,7 @@ def unpack_job(waiting: Waiting) -> Job:
     fields = waiting.job
     page = Page(**fields["source"], body=blobs.unpack(waiting.body))
     links = tuple(Link(*link) for link in fields["extra_links"])
-    return Job(**fields | {"source": page, "extra_links": links, "terms": Terms(*fields["terms"])})
+    return Job(**fields)._replace(source=page, extra_links=links, terms=Terms(*fields["terms"]))
 
 
 def pack_reading(reading: Reading) -> bytes:

@@ -86,7 +86,8 @@ class ElasticsearchIndex:
         with self._failures():
             alias = self.alias
             if not fresh:
-                return self._fill(alias, documents, deleted, mark)
+                self._fill(alias, documents, deleted, mark)
+                return
             indices, name = self._writer.indices, f"{alias}-{uuid.uuid4().hex[:12]}"
             # The index to be gets an alias too: a write to a missing alias fails, and makes no index.
             settings = {"auto_expand_replicas": "0-1"}

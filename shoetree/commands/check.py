@@ -32,10 +32,12 @@ def check(
     store: StoreOption = DEFAULT_STORE_PATH,
 ) -> None:
     """Report syntax errors, misused terms, bad values and contradictions."""
+    from kb.knowledge import has_store
     from kb.model.errors import UsageError
-    from kb.record.database import RECORD_FILE
+    from kb.settings import KnowledgeSettings
     from shoetree import checking
     from shoetree.extraction import problem_as_json
+    from shoetree.settings import read_settings
     from shoetree.store import Store
 
     if source is None and (base or fetch):
@@ -45,7 +47,7 @@ def check(
             with Store(store, create=False) as opened:
                 report = checking.check_store(opened.knowledge, perspective)
         else:
-            exists = (store / RECORD_FILE).exists()
+            exists = has_store(store, read_settings(KnowledgeSettings, store))
             if not exists and store != DEFAULT_STORE_PATH:
                 warn(one_line(f"There is no store in {store}, so the document is checked on its own."))
             with Store(store, create=False) if exists else nullcontext() as found:

@@ -8,7 +8,6 @@ import shoetree
 from shoetree.options import DEFAULT_STORE_PATH, ReportFormat, ReportOption, StoreOption
 from shoetree.terminal import emit_json, one_line, say
 
-
 _CLUSTER = ("crawlers", "workers", "schedulers", "backlog", "set_aside")
 
 

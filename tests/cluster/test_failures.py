@@ -135,7 +135,7 @@ def test_killing_every_part_in_mid_run_changes_no_fact(tmp_path, web, launch):
 
         in_mid_run()
         servers.run("kill", "postgres")
-        assert get(site + "healthz")[0] == 503
+        assert get(site + "healthz")[0] == get(site)[0] == 503
         servers.run("start", "postgres")
 
         in_mid_run()

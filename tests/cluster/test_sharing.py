@@ -6,6 +6,7 @@ import signal
 from crawler import control
 from tests.support.crawling import crawl, names, wait_until
 from tests.support.web import Answer, html, redirect
+from workers.services import activity
 
 
 def chain(name, length):
@@ -71,6 +72,18 @@ def test_two_different_crawls_take_turns_at_one_site(postgres, web, launch):
         crawler.finish()
     assert len(site.paths) == 18
     assert min(gaps(site)) >= 0.1
+
+
+def test_pause_and_stop_reach_every_crawler_and_free_the_sites(postgres, web, launch):
+    site = web({"/*": lambda request: html("page", [f"/{len(site.seen)}"])})
+    crawlers = [launch("crawl", site.root, "--delay=0.2", **settings_of(postgres, name)) for name in "ab"]
+    wait_until(lambda: site.paths and activity(postgres)["crawlers"] == 2)
+    assert control.pause(postgres) == [1]
+    assert crawl(postgres, site.root + "/other", depth=0).state == "finished"
+    assert control.stop(postgres, 1) == [1]
+    for crawler in crawlers:
+        assert "Stopped with 1 URL waiting" in crawler.finish()
+    assert [status.state for status in control.crawls(postgres, 1)] == ["interrupted"]
 
 
 def test_a_seed_that_moves_takes_the_scope_along(postgres, web):

@@ -80,9 +80,9 @@ def test_a_crash_counts_the_second_time(postgres, monkeypatch, crashes, stored):
             os.kill(parser.pid, signal.SIGKILL)
         return b'{"@context": {"name": "urn:test:name"}}'
 
-    monkeypatch.setattr(Keeper, "_context", kill_the_asker)
     page = Page(URL, html("page", context=URL + "context").encode())
     with Worker(postgres, IngestSettings()) as worker:
+        monkeypatch.setattr(worker._keeper.pool, "_contexts", kill_the_asker)
         worker.take(backlog.add(postgres, [pack_job(Job(page, terms=Terms()), page)]))
     assert names(postgres) == stored
     assert ["crashed" in each["reason"] for each in activity(postgres)["set_aside_pages"]] == [True] * (
