@@ -138,7 +138,7 @@ def show_sizes(record: Record, env: dict[str, str]) -> None:
         )
         stored = int(connection.scalar(sa.text(tables)))
     command = [sys.executable, "-m", "shoetree", "search", "item", "--store", str(record.folder)]
-    subprocess.run(command, env=os.environ | env, stdout=subprocess.DEVNULL, check=True)
+    subprocess.run(command, env=os.environ | env, capture_output=True, check=True)
     views = sum(path.stat().st_size for path in record.folder.glob("views/**/*") if path.is_file())
     [alias] = (path.read_text() for path in record.folder.glob("views/*/elasticsearch-alias"))
     with connect(KnowledgeSettings(**{name: Servers().settings[name] for name in SEARCH})) as client:

@@ -3,12 +3,13 @@
 import subprocess
 import sys
 import threading
+from contextlib import suppress
 from dataclasses import asdict, replace
 
 from crawler import state
 from crawler.plan import Plan
 from crawler.state import CrawlStatus, crawls
-from kb.model.errors import ShoetreeError
+from kb.model.errors import ShoetreeError, StoreError
 from kb.record.fetch_log import OUTCOMES, Fetch, fetch_log
 from kb.record.record import Record
 
@@ -47,9 +48,10 @@ def start(record: Record, plan: Plan) -> int:
         )
 
     def reap() -> None:
-        if process.wait() and output.exists() and crawls(record, number)[0].state == "starting":
-            cause = output.read_text(errors="replace").strip().rpartition("\n")[2]
-            state.update(record, number, state="failed", message=cause.removeprefix("Error: "))
+        with suppress(StoreError):
+            if process.wait() and output.exists() and crawls(record, number)[0].state == "starting":
+                cause = output.read_text(errors="replace").strip().rpartition("\n")[2]
+                state.update(record, number, state="failed", message=cause.removeprefix("Error: "))
 
     threading.Thread(target=reap, daemon=True).start()
     return number

@@ -29,6 +29,7 @@ _QUEUE = 32
 _TICK = 0.25
 _RATE_TICKS = 20
 _GRACE = 2.0
+_GATHER = 0.01
 _OVERLOADED = (429, 503)
 
 
@@ -243,6 +244,8 @@ class Dispatcher:
     async def _commit(self) -> None:
         """Results that arrive during one commit share the next."""
         while self._results:
+            if self._shared:  # A commit there holds up other machines, so it should be worth its turn.
+                await asyncio.sleep(_GATHER)
             results, self._results = self._results, []
             news = await self._in_record(self._ledger.commit, results)
             self._pages = self._ledger.counts["pages"]

@@ -1,7 +1,9 @@
 """Celery on Redis. A message only names rows of the backlog, so losing or repeating one does no harm."""
 
+import math
 import os
 import re
+import socket
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from typing import Any
@@ -13,6 +15,16 @@ from kb.settings import KnowledgeSettings
 INGEST, REFRESH = "shoetree.ingest", "shoetree.refresh"
 BATCH = 16
 _TIMEOUTS = {"socket_connect_timeout": 5, "socket_timeout": 10}
+_PROBES = {"TCP_KEEPIDLE": 10, "TCP_KEEPINTVL": 5, "TCP_KEEPCNT": 4}
+_TRANSPORT = {
+    # The backlog makes acknowledgements needless. And if Redis dies during one, Kombu counts the message
+    # against the worker's prefetch for ever, so the worker neither reads nor notices that it must reconnect.
+    "ack_emulation": False,
+    "socket_keepalive": True,
+    "socket_keepalive_options": {
+        getattr(socket, name): value for name, value in _PROBES.items() if hasattr(socket, name)
+    },
+}
 
 
 class BrokerError(ShoetreeError):
@@ -44,7 +56,7 @@ class Broker:
         self.app = Celery("shoetree", set_as_current=False, fixups=[])
         self.app.conf.update(
             broker_url=url,
-            broker_transport_options=_TIMEOUTS | {"socket_keepalive": True},
+            broker_transport_options=_TIMEOUTS | _TRANSPORT,
             broker_connection_retry_on_startup=True,
             broker_connection_max_retries=None,
             broker_channel_error_retry=True,
@@ -54,7 +66,7 @@ class Broker:
             task_ignore_result=True,
             worker_prefetch_multiplier=1,
             worker_enable_remote_control=False,
-            worker_cancel_long_running_tasks_on_connection_loss=False,
+            worker_cancel_long_running_tasks_on_connection_loss=True,  # None is acknowledged late.
         )
 
     def close(self) -> None:
@@ -95,5 +107,7 @@ class Broker:
                 )
 
 
-def batched(ids: list[int], size: int = BATCH) -> list[list[int]]:
-    return [ids[start : start + size] for start in range(0, len(ids), size)]
+def batched(ids: list[int]) -> list[list[int]]:
+    """As few batches as can be, of even size."""
+    count = math.ceil(len(ids) / BATCH)
+    return [ids[first::count] for first in range(count)]

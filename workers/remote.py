@@ -57,6 +57,7 @@ class RemotePool(Pool):
         self._sent: dict[int, tuple[str, _Order, int]] = {}
         self._wake = threading.Event()
         self._courier = threading.Thread(target=self._carry, name="backlog", daemon=True)
+        self._last_sent = 0.0
         self._warned = ""
         self._broker = Broker(record.settings, record.position().identity)
 
@@ -131,14 +132,17 @@ class RemotePool(Pool):
             order.settle()
 
     def _send(self) -> None:
-        if not self._unsent:
+        # A small batch costs nearly as much as a full one, so while workers have plenty it may fill.
+        filling = len(self._unsent) < min(BATCH, len(self._sent) / 2)
+        if not self._unsent or (filling and time.monotonic() - self._last_sent < _SLOWEST):
             return
+        self._last_sent = time.monotonic()
         ids = backlog.add(self._record, [page for page, _, _ in self._unsent])
         for key, (page, order, place) in zip(ids, self._unsent, strict=True):
             self._sent[key] = page.url, order, place
         self._unsent = []
-        try:  # Two messages at least, so that a second worker has something to do.
-            self._broker.send(batched(ids, min(BATCH, max(4, (len(ids) + 1) // 2))))
+        try:
+            self._broker.send(batched(ids))
         except BrokerError as error:
             self._warn(f"{error}. The pages wait in the record until it is back.")
 
@@ -162,6 +166,6 @@ class RemotePool(Pool):
                 self._warn("No worker is running. Start `shoetree worker` with this store's settings.")
 
     def _warn(self, message: str) -> None:
-        if message[:20] != self._warned:
-            self._warned = message[:20]
+        if (topic := message.partition(":")[0]) != self._warned:
+            self._warned = topic
             _log.warning("%s", message)

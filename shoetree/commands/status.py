@@ -42,7 +42,7 @@ def _show(found: dict[str, Any], format: ReportFormat) -> None:
         if value or not (embedded and name in _CLUSTER)
     }
     for name, service in () if embedded else services.items():
-        lines[name] = "  ".join(service.values())
+        lines[name] = f"{service['state']}  {service.get('error') or service.get('url', '')}".strip()
     for name, value in lines.items():
         say(f"{name.replace('_', ' '):<22}{one_line(value)}")
     for page in aside:

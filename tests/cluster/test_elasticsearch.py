@@ -8,8 +8,7 @@ import pytest
 
 from kb.settings import KnowledgeSettings
 from kb.text.index import TextDocument, TextUnavailableError, open_text_index
-from tests.support.crawling import wait_until
-from tests.support.servers import search_settings
+from tests.support.servers import delete_indexes, search_settings
 
 
 @pytest.fixture
@@ -26,8 +25,7 @@ def index(client, tmp_path):
     with closing(open_text_index(tmp_path / "text", KnowledgeSettings(**search_settings()))) as opened:
         opened.update([TextDocument(1, "old")], [], "first", fresh=True)
         yield opened
-        for name in client.indices.get_alias(index=f"{opened.alias}-*"):
-            client.indices.delete(index=name)
+        delete_indexes(opened.alias)
 
 
 def found(index, word):
@@ -80,7 +78,7 @@ def test_an_index_that_was_deleted_is_not_made_again_without_its_mappings(index,
     client.indices.delete(index=list(client.indices.get_alias(name=index.alias)))
     with pytest.raises(TextUnavailableError):
         index.update([TextDocument(2, "new")], [], "second")
-    wait_until(lambda: index.mark() == "")
+    assert index.mark() == ""
     assert not client.indices.exists(index=index.alias)
 
 

@@ -58,6 +58,14 @@ def search_settings():
     return {name: running("elasticsearch")[name] for name in SEARCH}
 
 
+def delete_indexes(alias):
+    from kb.text.elasticsearch_client import connect
+
+    with connect(KnowledgeSettings(**search_settings())) as client:
+        for name in client.indices.get_alias(index=f"{alias}-*"):
+            client.indices.delete(index=name)
+
+
 @contextmanager
 def new_database(url=None):
     """The URL of an empty database."""

@@ -2,7 +2,7 @@ import pytest
 
 from kb.settings import KnowledgeSettings
 from kb.text.index import open_text_index
-from tests.support.servers import search_settings
+from tests.support.servers import delete_indexes, search_settings
 
 
 @pytest.fixture(params=["tantivy", "elasticsearch"])
@@ -16,5 +16,7 @@ def open_index(request, tmp_path):
         return opened[-1]
 
     yield open_one
+    if settings.search_url:
+        delete_indexes(opened[0].alias)
     for index in opened:
         index.close()
