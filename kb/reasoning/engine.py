@@ -19,7 +19,7 @@ from kb.settings import KnowledgeSettings
 
 MAX_COMPUTED_LENGTH = 100_000
 # Up to this many facts are looked for by their subjects, which spares a join with all the others.
-_FEW = 64
+FEW = 64
 
 
 class Engine:
@@ -117,7 +117,7 @@ class Engine:
 
     def survey(self, relation: str, count: int) -> tuple[set[int], str]:
         """The keys in a table of `count` facts, and a condition on `s`, `p` and `o` that they all meet."""
-        few = count <= _FEW
+        few = count <= FEW
         rows = self.cursor.execute(f"SELECT DISTINCT {KEY}, {'s' if few else '0'} FROM {relation}").fetchall()
         keys = {key for key, _ in rows}
         scope = with_keys(keys) + (f" AND {among('s', {subject for _, subject in rows})}" if few else "")

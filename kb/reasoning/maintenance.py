@@ -1,10 +1,10 @@
 """Reasoning from nothing, and after a change (Gupta, Mumick and Subrahmanian's delete and rederive)."""
 
-from kb.reasoning.engine import Engine
+from kb.reasoning.engine import FEW, Engine
 from kb.reasoning.equality import find_pairs, merge_equals, merge_given, under_representatives
 from kb.reasoning.firing import aimed_at, driven_by
 from kb.reasoning.program import key_of, lower
-from kb.reasoning.sql import SAME_AS_ID, TYPE_ID, keep, scalar, union
+from kb.reasoning.sql import SAME_AS_ID, TYPE_ID, among, column, keep, scalar, union
 
 # Past this share of a perspective, undoing a change costs more than reasoning from nothing.
 _DOOMED_SHARE = 0.1
@@ -65,10 +65,7 @@ def _doom(engine: Engine, given: str, has_merged: bool) -> set[int] | None:
         if count > budget:
             return None
         if count:
-            _, scope = engine.survey("delta", count)
-            count = keep(
-                cursor, "delta", f"FROM delta ANTI JOIN (FROM {given} WHERE {scope}) USING (s, p, o)"
-            )
+            count = _spare_given(engine, given, count)
         if not count:
             break
         budget -= count
@@ -82,6 +79,19 @@ def _doom(engine: Engine, given: str, has_merged: bool) -> set[int] | None:
             firings += [driven_by(engine.program.transitive[key], position, "delta") for position in (0, 1)]
         selects = engine.copies(keys, "delta") + engine.selects(firings)
     return doomed_keys
+
+
+def _spare_given(engine: Engine, given: str, count: int) -> int:
+    """Take out of `delta` what is still given, or is a copy of a given fact about the same thing.
+
+    Most things have a stated class below the one in doubt, so this usually ends the cascade at once.
+    """
+    cursor = engine.cursor
+    subjects = column(cursor, "SELECT DISTINCT s FROM delta") if count <= FEW else None
+    about = "s IN (SELECT s FROM delta)" if subjects is None else among("s", subjects)
+    size = keep(cursor, "still_given", f"FROM {given} WHERE {about}")
+    sure = union(["FROM still_given", *engine.copies(engine.survey("still_given", size)[0], "still_given")])
+    return keep(cursor, "delta", f"FROM delta ANTI JOIN ({sure}) USING (s, p, o)")
 
 
 def _mentions_merged(engine: Engine, relation: str) -> bool:
