@@ -297,7 +297,8 @@ class Dispatcher:
     def _finished(self, task: asyncio.Task[None]) -> None:
         self._tasks.discard(task)
         with suppress(asyncio.CancelledError):
-            self._failure = self._failure or task.exception()
+            failure = task.exception()  # It is always taken, or asyncio would log it.
+            self._failure = self._failure or failure
         self._wake.set()
 
     def _in_record(self, function: Callable[..., T], *arguments: object) -> Awaitable[T]:

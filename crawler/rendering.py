@@ -47,7 +47,7 @@ _CACHED_RULES = 256
 
 def find_browser(settings: CrawlSettings) -> str:
     if importlib.util.find_spec("playwright") is None:
-        raise ShoetreeError("--render needs an extra. Install it with: pip install 'shoetree[render]'")
+        raise ShoetreeError("--render needs an extra. Install it with: pip install '.[render]'")
     for name in [settings.chromium] if settings.chromium else _BROWSERS:
         if path := shutil.which(name):
             return path

@@ -6,6 +6,8 @@ their numbers. Readers see one snapshot, and never wait.
 """
 
 import os
+from functools import partial
+from typing import Any
 
 import orjson
 import sqlalchemy as sa
@@ -16,11 +18,10 @@ from kb.settings import KnowledgeSettings
 
 _WRITING = int.from_bytes(b"shoetree", "big")
 _SCHEMES = ("postgresql", "postgres", "postgresql+psycopg")
-_SILENCE = 120
-"""Seconds for which a writer may hold the lock without a statement, before the server ends its session."""
+_LEAST_SILENCE = 5.0
 # Without these, a connection to a machine that has vanished waits for hours.
 _TIMEOUTS = {"connect_timeout": 10, "keepalives_idle": 10, "keepalives_interval": 5, "keepalives_count": 4}
-# SQLSTATE classes: connection, rollback of a transaction, shutdown; then too many clients, and _SILENCE.
+# SQLSTATE classes: connection, rollback of a transaction, shutdown; then too many clients, and silence.
 _PASSING = ("08", "40", "57P", "53300", "25P03")
 
 
@@ -50,18 +51,30 @@ def postgres_engine(settings: KnowledgeSettings) -> sa.Engine:
         max_overflow=-1,
         hide_parameters=True,
     )
-    sa.event.listen(engine, "begin", _begin)
+    silence = int(1000 * min(max(settings.lease_time, _LEAST_SILENCE), 86400))
+    sa.event.listen(engine, "connect", _configure)
+    sa.event.listen(engine, "begin", partial(_begin, silence))
     return engine
 
 
-def _begin(connection: sa.Connection) -> None:
+def _configure(connection: Any, _: object) -> None:
+    """Have the server, too, notice a machine that has vanished."""
+    probes = (
+        f"SET tcp_{name} = {value}" for name, value in _TIMEOUTS.items() if name.startswith("keepalives")
+    )
+    connection.execute("; ".join(probes))
+    connection.commit()
+
+
+def _begin(silence: int, connection: sa.Connection) -> None:
+    """The server ends a writer's session after `silence` milliseconds, so a frozen one cannot keep the lock."""
     options = connection.get_execution_options()
     if not options.get("writing"):
         connection.exec_driver_sql("SET TRANSACTION ISOLATION LEVEL REPEATABLE READ")
     else:
         lock = f", pg_advisory_xact_lock({_WRITING})" if options.get("exclusive", True) else ""
         connection.exec_driver_sql(
-            f"SELECT set_config('idle_in_transaction_session_timeout', '{_SILENCE}s', true){lock}"
+            f"SELECT set_config('idle_in_transaction_session_timeout', '{silence}', true){lock}"
         )
 
 

@@ -14,9 +14,9 @@ from kb.model.problems import Problem
 from kb.model.sites import site_of
 from kb.record import blobs, postgres
 from kb.record.cluster_tables import backlog
-from kb.record.columns import is_key, key_refusal
 from kb.record.database import open_database
 from kb.record.entries import DERIVED, Content, Entry, Page, Summary
+from kb.record.keys import is_key, key_refusal
 from kb.record.tables import changes, documents, needs, notes, store
 from kb.servers import shown
 from kb.settings import KnowledgeSettings

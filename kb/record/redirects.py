@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import sqlalchemy as sa
 
-from kb.record.columns import is_key
+from kb.record.keys import is_key
 from kb.record.record import Record, chunks
 from kb.record.tables import documents, redirects
 

@@ -4,6 +4,7 @@ import json
 import random
 import re
 import threading
+import time
 import urllib.error
 import urllib.parse
 import urllib.request
@@ -21,7 +22,7 @@ from tests.support.servers import Servers, running
 from tests.support.web import NAME, Answer, html, redirect
 from workers.services import activity
 
-SITES, PAGES, STAGE = 4, 120, 50
+SITES, PAGES, STAGE = 4, 150, 50
 
 
 class Gate:
@@ -99,7 +100,16 @@ def test_killing_every_part_in_mid_run_changes_no_fact(tmp_path, web, launch):
             """Return as pages begin to be stored, with more on their way."""
             before = record.totals()[0]
             gate.open_for(STAGE)
-            wait_until(lambda: record.totals()[0] >= before + 5 and gate.passed > gate.limit - STAGE + 10)
+
+            def is_under_way():
+                if record.totals()[0] >= before + 5 and gate.passed > gate.limit - STAGE + 10:
+                    return True
+                if gate.passed == gate.limit:  # They may all have been pages that were fetched before.
+                    time.sleep(0.5)
+                    gate.open_for(1)
+                return False
+
+            wait_until(is_under_way)
 
         def search(words):
             return get(f"{site}?format=json&q={words}")

@@ -15,10 +15,10 @@ from kb.model.document import Document
 from kb.model.errors import LimitError, StoreError
 from kb.model.problems import Problem
 from kb.record import backlog, database, fetch_log, tables
-from kb.record.columns import MAX_KEY
 from kb.record.copying import copy_record
 from kb.record.entries import Page, make_entry
 from kb.record.forgetting import forget
+from kb.record.keys import MAX_KEY
 from kb.record.members import Member, living
 from kb.record.record import Record
 from kb.record.redirects import Redirect, set_redirects
