@@ -131,15 +131,6 @@ def test_killing_every_part_in_mid_run_changes_no_fact(tmp_path, web, launch):
         starting = stack.enter_context(elastic.begin("start", "elasticsearch"))
 
         in_mid_run()
-        for worker in workers:
-            worker.kill()
-        workers = [start("worker") for _ in "ab"]
-
-        in_mid_run()
-        crawlers[0].kill()
-        crawlers[0] = start("crawl", *seeds)
-
-        in_mid_run()
         servers.run("kill", "redis")
         servers.run("start", "redis")
 
@@ -147,6 +138,16 @@ def test_killing_every_part_in_mid_run_changes_no_fact(tmp_path, web, launch):
         servers.run("kill", "postgres")
         assert get(site + "healthz")[0] == get(site)[0] == 503
         servers.run("start", "postgres")
+
+        in_mid_run()
+        for worker in workers:
+            worker.kill()
+        workers = [start("worker") for _ in "ab"]
+        wait_until(lambda: all("Working" in worker.output for worker in workers))
+
+        in_mid_run()
+        crawlers[0].kill()
+        crawlers[0] = start("crawl", *seeds)
 
         in_mid_run()
         assert starting.wait() == 0
