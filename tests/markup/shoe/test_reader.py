@@ -211,6 +211,6 @@ def test_damage_gives_problems_and_never_an_exception(insertions):
         text = text[:place] + piece + text[place:]
     markup, problems = read_shoe(text, URL)
     triples, more = resolve_alone(markup, URL)
-    assert all(problem.line == 1 or problem.line <= text.count("\n") for problem in problems + more)
+    assert all(1 <= problem.line <= text.count("\n") + 1 for problem in problems + more)
     assert all(" " not in subject + predicate for subject, predicate, _ in triples)
     assert all(link.url.startswith("http") for link in links_of(markup))
