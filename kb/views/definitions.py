@@ -15,7 +15,7 @@ from kb.ontology.catalogue import Catalogue
 from kb.ontology.ownership import Mention, Ownership, contender_id, settle_shoe
 from kb.ontology.rdf_ontologies import RdfDocument, Source, ontology_iri, settle_rdf
 from kb.ontology.shoe_ontologies import compile_ontologies
-from kb.reasoning.sql import Cursor, among
+from kb.reasoning.sql import Cursor, among, column
 from kb.record import blobs
 
 Relations = Callable[[str], str]
@@ -44,12 +44,13 @@ class DefinitionReader:
         self._rdf: dict[tuple[Source, int], RdfDocument] = {}
         self._catalogue: tuple[object, Catalogue] | None = None
 
-    def shoe(self, cursor: Cursor, relation: Relations) -> ShoeDefinitions:
+    def shoe(self, cursor: Cursor, relation: Relations, has_shoe: bool) -> ShoeDefinitions:
         """The SHOE ontologies that count, with a fingerprint that changes whenever they do."""
-        rows = cursor.execute(
+        query = (
             f"SELECT iri, url, trusted, aliases, definition FROM {relation('shoe')} "
             f"JOIN {relation('sources')} USING (source) ORDER BY definition"
-        ).fetchall()
+        )
+        rows = cursor.execute(query).fetchall() if has_shoe else []
         definers = {
             (iri, Source(url, trusted, tuple(aliases))): blob for iri, url, trusted, aliases, blob in rows
         }
@@ -82,8 +83,10 @@ class DefinitionReader:
                 self._shoe = fingerprint, ontologies
             return ShoeDefinitions(fingerprint, self._shoe[1], ownership)
 
-    def catalogue(self, cursor: Cursor, relation: Relations, namespaces: Collection[str]) -> Catalogue:
-        shoe = self.shoe(cursor, relation)
+    def catalogue(
+        self, cursor: Cursor, relation: Relations, namespaces: Collection[str], has_shoe: bool
+    ) -> Catalogue:
+        shoe = self.shoe(cursor, relation, has_shoe)
         rows = cursor.execute(
             f"SELECT source, url, trusted, aliases, content FROM {relation('sources')} JOIN "
             f"(SELECT source, sum(hash(s, p, o)) AS content FROM {relation('axioms')} GROUP BY source) "
@@ -93,8 +96,8 @@ class DefinitionReader:
             source: (Source(url, trusted, tuple(aliases)), content)
             for source, url, trusted, aliases, content in rows
         }
-        query = f"SELECT DISTINCT iri FROM {relation('mentions')}"
-        namespaces = {*namespaces, *(iri for (iri,) in cursor.execute(query).fetchall())}
+        mentioned = column(cursor, f"SELECT DISTINCT iri FROM {relation('mentions')}") if has_shoe else []
+        namespaces = {*namespaces, *mentioned}
         key = (shoe.fingerprint, shoe.ownership, list(wanted.values()), namespaces)
         with self._lock:
             if not self._catalogue or self._catalogue[0] != key:

@@ -57,6 +57,7 @@ class SegmentWriter:
         self.cursor = cursor
         self.name = name
         self._claiming: list[tuple[str, bytes]] = []
+        self.has_shoe = False
         self._split: set[int] = set()
         self._rows: dict[str, list[tuple[Any, ...]]] = {table: [] for table in TABLES}
         tables = TABLES | {"terms": dictionary.TERM_COLUMNS}
@@ -96,13 +97,13 @@ class SegmentWriter:
             INSERT INTO {name}.uses SELECT source, key, term
             FROM (SELECT DISTINCT source, {KEY} AS key FROM {name}.stated) JOIN seen ON id = abs(key)""")
         copy_axioms(cursor, name)
-        if known_terms:
-            keep(cursor, "seen", f"FROM seen ANTI JOIN {known_terms} USING (id)")
-        dictionary.describe(cursor, "seen", f"{name}.terms")
+        if not known_terms or keep(cursor, "seen", f"FROM seen ANTI JOIN {known_terms} USING (id)"):
+            dictionary.describe(cursor, "seen", f"{name}.terms")
         cursor.execute("DROP TABLE seen")
 
     def _read(self, content: Content) -> Iterator[Block]:
         source, markup = source_id(content.url), content.shoe or ShoeMarkup()
+        self.has_shoe |= bool(markup)
         instances = list(_all_instances(markup.instances))
         delegates = [url for instance in instances for url in instance.delegates]
         place = (iri(content.url)[1:-1], site_of(content.url), content.trusted, list(content.aliases))

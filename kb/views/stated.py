@@ -18,7 +18,7 @@ from kb.views import page_keys
 from kb.views.database import Database
 from kb.views.definitions import DefinitionReader
 from kb.views.folder import STATED, Manifest
-from kb.views.segment import TABLES, SegmentWriter, source_id
+from kb.views.segment import SegmentWriter, source_id
 
 # Every change rewrites the delta, so past this size everything is written to a new base.
 _DELTA_SHARE = 0.2
@@ -65,7 +65,7 @@ class Stated:
     def catalogue(self) -> Catalogue:
         namespaces = {namespace_iri(term) for term, _ in self.uses if is_iri(term) and not is_built_in(term)}
         with self.database.cursor() as cursor:
-            return self._reader.catalogue(cursor, self.relation, namespaces)
+            return self._reader.catalogue(cursor, self.relation, namespaces, self.manifest["has_shoe"])
 
 
 class StatedView:
@@ -120,12 +120,13 @@ class StatedView:
         with self.database.cursor() as cursor, self.database.new_file(cursor, "base", small=False) as name:
             writer = SegmentWriter(self.database, cursor, name)
             writer.add_documents(self.record.contents())
-            shoe = self.reader.shoe(cursor, lambda table: _relation(table, [name]))
+            shoe = self.reader.shoe(cursor, lambda table: _relation(table, [name]), writer.has_shoe)
             writer.add_claims(shoe)
             writer.finish(None)
             size = scalar(cursor, f"SELECT count(*) FROM {name}.stated")
             return self._finish(cursor, [name], position) | {
                 "shoe": shoe.fingerprint,
+                "has_shoe": writer.has_shoe,
                 "size": size,
                 "changed": 0,
             }
@@ -155,16 +156,17 @@ class StatedView:
                         )
                     )
 
-            ownership = ("replaced", "sources", "shoe", "mentions")
-            carry_over(ownership)
-            shoe = self.reader.shoe(cursor, lambda table: _relation(table, [base, name]))
+            has_shoe = old.manifest["has_shoe"] or writer.has_shoe
+            carry_over(["replaced", "sources", *(("shoe", "mentions", "problems") if has_shoe else ())])
+            shoe = self.reader.shoe(cursor, lambda table: _relation(table, [base, name]), has_shoe)
             if shoe.fingerprint == old.manifest["shoe"]:
                 writer.add_claims(shoe)
                 writer.finish(old.relation("terms"))
-                carry_over([table for table in TABLES if table not in ownership])
+                carry_over(["stated", "uses", "axioms"])
                 for delta in earlier:
                     cursor.execute(f"INSERT INTO {name}.terms FROM {delta}.terms")
-                return old.manifest | self._finish(cursor, [base, name], position) | {"changed": changed}
+                news = {"changed": changed, "has_shoe": has_shoe}
+                return old.manifest | self._finish(cursor, [base, name], position) | news
         (self.database.folder.scratch / f"{name}.duckdb").unlink()
         return None
 

@@ -179,3 +179,17 @@ def test_closing_a_store_stops_the_queries_that_are_running(tmp_path):
         started.wait()
         store.close()
         assert isinstance(running.exception(), shoetree.StoreError)
+
+
+def test_the_first_shoe_page_can_arrive_in_a_delta(store):
+    load(store, ":x a :A .")
+    store.knowledge.view()
+    put(
+        store,
+        "http://a.example/",
+        "<html><instance key=k><use-ontology id=o version=1 prefix=o><category name=o.B>",
+    )
+    assert ask(store, "B(?x)", "o") == {"k"}
+    load(store, ":y a :A .")
+    assert ask(store, "B(?x)", "o") == {"k"}
+    assert [problem.source for problem in store.knowledge.problems()] == ["http://a.example/"]
