@@ -1,6 +1,7 @@
 """`shoetree.extract` against extruct on real pages, its growth with page size, and RDF against pyoxigraph."""
 
 import csv
+import gc
 import gzip
 import logging
 import os
@@ -16,6 +17,7 @@ PEER_SYNTAXES = ["json-ld", "microdata", "rdfa", "opengraph"]
 def cpu_seconds(work: Callable[[], object], repeats: int = 3) -> float:
     times = []
     for _ in range(repeats):
+        gc.collect()  # Neither side pays for the garbage that the other left.
         start = time.process_time()
         work()
         times.append(time.process_time() - start)
@@ -41,7 +43,7 @@ def against_extruct(pages: list[tuple[bytes, str]]) -> None:
         return [extruct.extract(body, url, syntaxes=PEER_SYNTAXES, errors="ignore") for body, url in pages]
 
     # The runs alternate, so that a change in the machine's load falls on both.
-    runs = [(cpu_seconds(peer, 1), ours(extract), ours(read)) for _ in range(2)]
+    runs = [(cpu_seconds(peer, 1), ours(extract), ours(read)) for _ in range(3)]
     theirs, facts, whole = map(min, zip(*runs, strict=True))
     print(f"{len(pages)} pages, {sum(len(body) for body, _ in pages) / 1e6:.0f} MB; pages per CPU second")
     print(f"  extruct, {', '.join(PEER_SYNTAXES)}: {len(pages) / theirs:.1f}")
