@@ -2,7 +2,7 @@
 
 import dataclasses
 import difflib
-import importlib.util
+import importlib
 import os
 import tomllib
 import types
@@ -28,7 +28,7 @@ _EXPECTED = {
 
 def groups() -> list[Any]:
     """Every dataclass that declares settings."""
-    modules = [importlib.import_module(name) for name in _MODULES if importlib.util.find_spec(name)]
+    modules = [importlib.import_module(name) for name in _MODULES]
     return [
         group
         for module in modules
