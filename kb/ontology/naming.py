@@ -179,6 +179,9 @@ class Naming:
         )
         if elsewhere:
             hint += f" It is a term of {', '.join(elsewhere[:5])}."
+        missing = sorted(item.name for item in perspective.ontologies.values() if not item.known)
+        if missing and not hint:
+            hint = f" It may be in {', '.join(missing[:3])}, which the store lacks: load or crawl that first."
         shown = plain(name) if name.startswith("<") else name
         return f"The perspective {perspective.name} has no class or property {shown}.{hint}"
 

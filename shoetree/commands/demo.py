@@ -1,6 +1,8 @@
 """`shoetree demo`."""
 
 import shlex
+import shutil
+import sys
 from contextlib import ExitStack, suppress
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
@@ -45,7 +47,9 @@ def demo(
         warn(f"Crawling the demo site at {root}")
         _crawl(opened.knowledge.record, root)
         example = EXAMPLES[0]
-        command = ["shoetree", "query", "--store", str(folder), "-p", example.perspective, example.query]
+        # After `make demo`, the command is in an environment that is not on the PATH.
+        program = "shoetree" if shutil.which("shoetree") else sys.argv[0]
+        command = [program, "query", "--store", str(folder), "-p", example.perspective, example.query]
         warn(f"While this runs, try in another terminal:\n  {shlex.join(unset + command)}")
         serve(opened, "127.0.0.1", port)
 
