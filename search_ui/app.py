@@ -8,16 +8,14 @@ from werkzeug.exceptions import HTTPException
 from annotator.options import AnnotatorOptions
 from annotator.web import annotator_blueprint
 from kb.knowledge import KnowledgeBase
-from kb.model.errors import LimitError, ShoetreeError, StoreError
-from kb.record.postgres import UnavailableError
-from kb.text.index import TextUnavailableError
+from kb.model.errors import ShoetreeError
 from search_ui.console import Example, console_blueprint
 from search_ui.crawls import crawls_blueprint
 from search_ui.entities import entities_blueprint
 from search_ui.frame import install_frame
 from search_ui.health import health_blueprint
 from search_ui.ontologies import ontologies_blueprint
-from search_ui.pages import respond
+from search_ui.pages import refusal, respond
 from search_ui.paths import paths_blueprint
 from search_ui.search import search_blueprint
 from search_ui.security import Guard
@@ -68,15 +66,7 @@ def _failure(status: int, title: str, message: str) -> Response:
 
 
 def _refuse(error: ShoetreeError) -> Response:
-    if isinstance(error, LimitError):
-        return _failure(503, "That is too much work", str(error))
-    if isinstance(error, TextUnavailableError):
-        return _failure(503, "Keyword search is unavailable", str(error))
-    if isinstance(error, UnavailableError):  # Its message names the server, which is not for visitors.
-        return _failure(503, "The store is unavailable", "Its database cannot be reached. Try again shortly.")
-    if isinstance(error, StoreError):
-        return _failure(500, "The store cannot be used", str(error))
-    return _failure(400, "That request cannot be answered", str(error))
+    return _failure(*refusal(error))
 
 
 def _refuse_request(error: HTTPException) -> Response:

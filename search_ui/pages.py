@@ -10,9 +10,11 @@ import orjson
 from flask import Response, g, render_template, request, url_for
 
 from kb.knowledge import KnowledgeBase
-from kb.model.errors import UsageError
+from kb.model.errors import LimitError, ShoetreeError, StoreError, UsageError
 from kb.ontology.catalogue import WEB
 from kb.query.search.snapshots import Snapshot, snapshots_of
+from kb.record.postgres import UnavailableError
+from kb.text.index import TextUnavailableError
 from kb.views.view import View
 
 PATIENCE = 0.25
@@ -114,3 +116,16 @@ def respond(template: str, data: Mapping[str, Any], status: int = 200, **extras:
         response = Response(render_template(template, **{**data, **extras}), status, mimetype="text/html")
     response.vary.add("Accept")
     return response
+
+
+def refusal(error: ShoetreeError) -> tuple[int, str, str]:
+    """The status, title and message that a visitor gets for an error."""
+    if isinstance(error, LimitError):
+        return 503, "That is too much work", str(error)
+    if isinstance(error, TextUnavailableError):
+        return 503, "Keyword search is unavailable", str(error)
+    if isinstance(error, UnavailableError):  # Its message names the server, which is not for visitors.
+        return 503, "The store is unavailable", "Its database cannot be reached. Try again shortly."
+    if isinstance(error, StoreError):
+        return 500, "The store cannot be used", str(error)
+    return 400, "That request cannot be answered", str(error)

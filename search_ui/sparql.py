@@ -14,13 +14,14 @@ from werkzeug.exceptions import (
 from werkzeug.wrappers import Response as BaseResponse
 
 from kb.knowledge import KnowledgeBase
-from kb.model.errors import LimitError, ShoetreeError, StoreError
+from kb.model.errors import ShoetreeError
 from kb.model.terms import Triple, iri
 from kb.model.vocabulary import TYPE, Namespace
 from kb.query.formats import GRAPH_FORMATS, TABLE_FORMATS, formats_for, write_result
 from kb.query.results import Result
 from kb.query.sparql.algebra import Dataset
 from kb.query.sparql.evaluation import evaluate
+from search_ui.pages import refusal
 
 MAX_BODY = 4_000_000
 MAX_NOTES = 10
@@ -69,8 +70,8 @@ def sparql_blueprint(knowledge: KnowledgeBase) -> Blueprint:
 
     @blueprint.errorhandler(ShoetreeError)
     def refuse(error: ShoetreeError) -> Response:
-        status = 503 if isinstance(error, LimitError) else 500 if isinstance(error, StoreError) else 400
-        return _plain(str(error), status)
+        status, _, message = refusal(error)
+        return _plain(message, status)
 
     @blueprint.errorhandler(HTTPException)
     def refuse_request(error: HTTPException) -> Response:

@@ -137,6 +137,8 @@ def test_killing_every_part_in_mid_run_changes_no_fact(tmp_path, web, launch):
         in_mid_run()
         servers.run("kill", "postgres")
         assert get(site + "healthz")[0] == get(site)[0] == 503
+        status, message = get(site + "sparql?query=ASK%7B%7D")
+        assert (status, "127.0.0.1" in message) == (503, False)
         servers.run("start", "postgres")
 
         in_mid_run()
