@@ -45,7 +45,11 @@ def consequences(knowledge: KnowledgeBase, session: Session) -> dict[str, Any]:
             own = Document(draft.url)
             own.shoe.ontologies = session.page.document.shoe.ontologies
             scratch.record.put([make_entry(Page(draft.url, b""), own, READER_VERSION)])
-        _put(scratch, "before", [*context, *_triples(atom for atom in session.atoms if atom not in new)])
+        _put(
+            scratch,
+            "before",
+            [*context, *_triples(atom for atom in session.atoms if atom not in draft.changes.added)],
+        )
         known = scratch.catalogue().ontologies
         scratch.add_perspective(
             _PERSPECTIVE, Choice((WEB, *(iri for iri in session.ontologies_in_use() if iri in known)))

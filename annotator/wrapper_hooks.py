@@ -16,7 +16,7 @@ from annotator.writing.separate import separate_page
 from kb.model.document import Document, Link
 from kb.model.errors import ShoetreeError
 from kb.model.terms import namespace_of
-from kb.record.entries import Page
+from kb.record.entries import DERIVED, Page
 from kb.record.record import Record
 from workers.hooks import Hook
 from workers.keeping import hooks_of, set_hook
@@ -43,7 +43,7 @@ def forget_wrapper(record: Record, path: Path) -> int:
             f"The store does not apply {path}. Its wrappers are: {', '.join(hooks) or 'none'}."
         )
     set_hook(record, str(path.resolve()), None)
-    ending = f"#wrapper={json.loads(hook.argument)[1]}"
+    ending = f"{DERIVED}{json.loads(hook.argument)[1]}"
     urls = (summary.url for summary in record.summaries())
     return record.remove([url for url in urls if url.startswith(hook.prefix) and url.endswith(ending)])
 
@@ -66,7 +66,7 @@ def wrapper_hook(argument: str) -> Callable[[Page, Document], Page | None]:
         except NoMatchError as error:
             raise NoMatchError(f"{error} Any facts that it gave before are kept.") from error
         document.links += [link for link in links if link not in document.links]
-        url = f"{page.url}#wrapper={wrapper.name}"
+        url = f"{page.url}{DERIVED}{wrapper.name}"
         title = f"{document.title or page.url} (wrapper {wrapper.name})"
         body = separate_page(
             atoms, "automatic", Declarations(wrapper.uses), about=page.url, title=title, base=url

@@ -121,12 +121,12 @@ def _site(knowledge: KnowledgeBase, site: str) -> dict[str, Any]:
     if not (totals := list_sites(record, 1, site=site)):
         raise NotFound(f"The store has no page of {site or 'a local file'}.")
     stated = knowledge.view(WEB, True, PATIENCE)
-    urls, findings = survey(record, stated, site)
+    late = late_problems(stated, site)
+    urls, findings = survey(record, stated, site, late)
     wanted = {kind: key for kind in findings if (key := request.args.get(kind, ""))}
     for kind, key in wanted.items():
         having = next((item.urls for item in findings[kind] if item.key == key), set())
         urls = [url for url in urls if url in having]
-    late = late_problems(stated, site)
     documents = []
     for item in record.summaries(urls[(page - 1) * PAGE_SIZE : page * PAGE_SIZE]):
         problems = [*item.problems, *(problem for problem in late if problem.url == item.url)]

@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterable, Iterator
 
 from kb.model.document import split_ntriples
 from kb.model.errors import UsageError
-from kb.model.rules import Atom, as_atom, relation_of
+from kb.model.rules import Atom, as_atom, position_of, relation_of
 from kb.model.terms import Term, Triple
 from kb.ontology.shoe_export import as_markup
 from kb.query.exporting import export_graphs
@@ -42,7 +42,7 @@ def _as_atoms(triples: Iterable[Triple]) -> Iterator[Atom]:
     for triple in triples:
         node, predicate, value = triple
         if relation := relation_of(predicate):
-            arguments[node, relation][int(predicate[:-1].rpartition(".")[2])] = value
+            arguments[node, relation][position_of(predicate)] = value
         else:
             others.append(triple)
     yield from (as_atom(triple) for triple in others if (triple[0], triple[2]) not in arguments)

@@ -2,6 +2,7 @@
 
 import json
 from collections.abc import Callable, Collection
+from dataclasses import asdict
 from functools import cached_property, partial
 from typing import Any
 
@@ -82,13 +83,9 @@ class Extraction:
             "language": self.language,
             "syntaxes": self.syntaxes,
             "items": self.items,
-            "problems": [problem_as_json(problem) for problem in self.problems],
+            "problems": [asdict(problem) for problem in self.problems],
         }
         return json.dumps(summary, indent=2, ensure_ascii=False) + "\n"
-
-
-def problem_as_json(problem: Problem) -> dict[str, Any]:
-    return {name: getattr(problem, name) for name in ("code", "severity", "source", "line", "message")}
 
 
 def _plain_name(name: str) -> str:

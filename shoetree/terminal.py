@@ -8,6 +8,8 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from typing import Any, TypeVar
 
+from kb.model.problems import Problem
+
 T = TypeVar("T")
 
 _CONTROLS = re.compile("[\x00-\x08\x0b-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069\ud800-\udfff]")
@@ -21,6 +23,13 @@ def printable(text: str) -> str:
 
 def one_line(text: str) -> str:
     return printable(text).replace("\n", " ").replace("\t", " ")
+
+
+def problem_line(source: str, problem: Problem, with_code: bool = True) -> str:
+    place = f"{source}:{problem.line}" if problem.line else source
+    return one_line(
+        f"{place}: {problem.severity}: {problem.message}" + (f" [{problem.code}]" if with_code else "")
+    )
 
 
 def say(text: str = "") -> None:

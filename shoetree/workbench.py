@@ -17,7 +17,7 @@ from kb.settings import KnowledgeSettings
 from kb.workbench.shelf import Shelf, open_document
 from kb.workbench.workpiece import Workpiece
 from shoetree.settings import read_settings
-from shoetree.sources import open_source
+from shoetree.sources import is_url, open_source
 from workers.ontology_documents import as_content, read_ontology
 
 if TYPE_CHECKING:
@@ -55,8 +55,7 @@ class Workbench(ExitStack):
     def open(self, name: str) -> Workpiece:
         """A file of that name wins over the store's ontology, and that over a URL to be fetched."""
         if name != "-" and not _is_file(name):
-            is_url = name.lower().startswith(("http://", "https://"))
-            if not self.has_store and not is_url:
+            if not self.has_store and not is_url(name):
                 raise ShoetreeError(
                     f"There is no file {name}, and no store in {self.path} to look for it in."
                 )
@@ -64,7 +63,7 @@ class Workbench(ExitStack):
                 if self.has_store:
                     return self.shelf.open(name, self.with_imports)
             except QueryError as error:
-                if not is_url:
+                if not is_url(name):
                     raise QueryError(f"There is no file {name}. {error}") from None
         main, problems = self._read(name)
         others = [self._read(extra)[0] for extra in self.extras]

@@ -9,6 +9,7 @@ from kb.model.document import join_ntriples
 from kb.model.errors import UsageError
 from kb.model.rules import Atom, as_triples
 from kb.model.terms import iri, is_literal
+from kb.record.entries import DERIVED
 from markup.shoe.writer import write_shoe
 from markup.writing import write
 
@@ -27,4 +28,4 @@ def write_claims(wrapper: Wrapper, atoms: Sequence[Atom], url: str, format: str)
     triples = [triple for atom in atoms for triple in as_triples(atom)]
     if any(is_literal(subject) for subject, _, _ in triples):
         raise UsageError("RDF cannot say a claim whose first argument is a value. Use the format shoe.")
-    return write([(iri(f"{url}#wrapper={wrapper.name}"), join_ntriples(triples))], format).decode()
+    return write([(iri(f"{url}{DERIVED}{wrapper.name}"), join_ntriples(triples))], format).decode()

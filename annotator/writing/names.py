@@ -9,10 +9,9 @@ from urllib.parse import urlsplit, urlunsplit
 from kb.model.ontology import Ontology
 from kb.model.shoe import UseOntology
 from kb.model.terms import Term, namespace_of
-from kb.model.vocabulary import PREFIXES
+from kb.model.vocabulary import PREFIX_OF
 
 _SHOE_NAMESPACE = re.compile(r"urn:shoe:(.+):([0-9.]+)#")
-_WELL_KNOWN = {namespace: prefix for prefix, namespace in PREFIXES.items()}
 
 
 def is_shoe_term(term: Term) -> bool:
@@ -64,7 +63,7 @@ class Declarations:
             known = self._ontologies.get(namespace[:-1])
             url = known.sources[0] if known and known.sources else ""
             return UseOntology(shoe[1], shoe[2], unused(_first_word(shoe[1]), taken), url)
-        name = _WELL_KNOWN.get(namespace) or _first_word(namespace.rstrip("#/").rpartition("/")[2])
+        name = PREFIX_OF.get(namespace) or _first_word(namespace.rstrip("#/").rpartition("/")[2])
         return UseOntology(name, "1.0", unused(name, taken), namespace)
 
 

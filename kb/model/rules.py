@@ -84,6 +84,15 @@ def relation_of(argument: Term) -> Term | None:
     return None
 
 
+def position_of(argument: Term) -> int:
+    """The position that an `argument_property` stands for."""
+    return int(argument[:-1].rpartition(".")[2])
+
+
+def variables_for(arity: int) -> tuple[str, ...]:
+    return ("?x", "?y")[:arity] if arity <= 2 else tuple(f"?x{place}" for place in range(1, arity + 1))
+
+
 def tuple_node(atom: Atom) -> Term:
     """The blank node that stands for a ground n-ary fact. Equal facts get the same node."""
     return "_:t" + "_".join(str(term_id(term)) for term in (atom.predicate, *atom.arguments))

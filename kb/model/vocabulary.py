@@ -53,6 +53,7 @@ PREFIXES: dict[str, str] = {
     "mf": "http://microformats.org/profile/",
     "shoe": SHOE_BASE.iri,
 }
+PREFIX_OF = {namespace: prefix for prefix, namespace in PREFIXES.items()}
 
 
 def is_built_in(term: Term) -> bool:

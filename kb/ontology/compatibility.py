@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 
 from kb.model.ontology import Definition, Ontology
-from kb.model.rules import Atom, Rule
+from kb.model.rules import Atom, Rule, variables_for
 from kb.model.terms import Term, local_name
 from kb.model.vocabulary import SAME_AS
 
@@ -34,9 +34,6 @@ def carry_over(old: Ontology, new: Ontology) -> Iterator[Rule | Atom]:
         if definition.kind == "individual":
             yield Atom(SAME_AS, (earlier, term))
         else:
-            count = _arity(definition)
-            arguments = (
-                ("?x", "?y")[:count] if count < 3 else tuple(f"?x{place + 1}" for place in range(count))
-            )
+            arguments = variables_for(_arity(definition))
             reason = f"{new.name} is backward-compatible with {old.name}"
             yield Rule((Atom(term, arguments),), (Atom(earlier, arguments),), (), new.iri, reason)

@@ -7,7 +7,7 @@ from functools import cached_property
 from typing import NamedTuple
 
 from kb.model.errors import QueryError
-from kb.model.rules import relation_of
+from kb.model.rules import position_of, relation_of
 from kb.model.terms import Term, iri, is_iri, local_name, namespace_of, plain
 from kb.model.vocabulary import OWL, PREFIXES, RDF, RDFS, is_built_in
 from kb.ontology.catalogue import did_you_mean
@@ -50,7 +50,7 @@ class Naming:
                 found[term].add(1 if is_class else 2)
         for term in list(found):
             if relation := relation_of(term):
-                found[relation] = {max(int(term[:-1].rpartition(".")[2]), *found[relation], 0)}
+                found[relation] = {max(position_of(term), *found[relation], 0)}
         for term, item in perspective.definitions.items():
             arity = {"class": 1, "property": max(len(item.arguments), 2)}.get(item.kind, 0)
             found[term] = {arity} if term.startswith("<urn:shoe:") else found[term] | {arity}

@@ -1,10 +1,10 @@
 """Compatible ontology perspectives (dissertation, Definition 3.31), `web`, and those that users name."""
 
-import hashlib
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
+from kb.model.digests import digest
 from kb.model.ontology import Definition, Ontology
 from kb.model.rules import Rule, Uniqueness, as_triples
 from kb.model.sites import site_of, within
@@ -119,5 +119,4 @@ class Perspective:
         rules = [(rule.head, rule.body, rule.tests) for rule in program.rules]
         keys = [(rule.body, rule.keys, rule.member, rule.guarded) for rule in program.uniqueness]
         kinds = [(term, item.kind) for term, item in self.definitions.items()]
-        content = repr((rules, keys, kinds, list(self.ground_axioms)))
-        return hashlib.sha1(content.encode(), usedforsecurity=False).hexdigest()
+        return digest((rules, keys, kinds, list(self.ground_axioms)))

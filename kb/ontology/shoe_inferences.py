@@ -3,21 +3,13 @@
 from collections import defaultdict
 
 from kb.model import shoe
+from kb.model.builtins import COMPARISONS
 from kb.model.ontology import Ontology
-from kb.model.rules import Atom, Comparison, Operator, Rule
+from kb.model.rules import Atom, Comparison, Rule
 from kb.model.shoe_syntax import arguments_of, is_me, limited_variables, why_unsafe
 from kb.model.terms import Term
 from kb.ontology.shoe_base import DATA_TYPES, ENTITY, NUMBER, typed_literal
 from kb.ontology.shoe_references import Resolver, UnresolvedError, key_term, value_term, value_types
-
-_OPERATORS: dict[shoe.Operator, Operator] = {
-    "equal": "=",
-    "notEqual": "!=",
-    "greaterThan": ">",
-    "greaterThanOrEqual": ">=",
-    "lessThan": "<",
-    "lessThanOrEqual": "<=",
-}
 
 
 class InferenceCompiler:
@@ -100,7 +92,7 @@ class InferenceCompiler:
         value_type = next((self.types.get(each.value) for each in arguments if each.variable), None)
         if all(not each.variable and typed_literal(each.value, NUMBER) for each in arguments):
             value_type = NUMBER
-        operator = _OPERATORS[comparison.operator]
+        operator = COMPARISONS[comparison.operator]
         if value_type == ENTITY and operator not in ("=", "!="):
             reason = f"instances have no order, so {comparison.operator} cannot compare them"
             raise UnresolvedError("type-conflict", reason)

@@ -6,7 +6,7 @@ from contextlib import contextmanager
 from kb.model.graphs import strongly_connected
 from kb.model.ontology import Definition, Kind, Ontology
 from kb.model.problems import Problem, Severity
-from kb.model.rules import Atom, Rule
+from kb.model.rules import Atom, Rule, variables_for
 from kb.model.shoe import Element, RelationDefinition, Rename, ShoeOntology, ontology_iri
 from kb.model.terms import Term, local_name
 from kb.model.vocabulary import SAME_AS
@@ -50,10 +50,6 @@ def compile_ontologies(found: Sequence[tuple[str, ShoeOntology]]) -> dict[str, O
     for compiler in compilers:
         compiler.ontology.problems.sort(key=lambda problem: problem.line or 0)
     return ontologies
-
-
-def _variables(count: int) -> tuple[str, ...]:
-    return ("?x", "?y")[:count] if count <= 2 else tuple(f"?x{n}" for n in range(1, count + 1))
 
 
 class _Compiler:
@@ -129,7 +125,7 @@ class _Compiler:
         definition = self.definitions[self.term(relation.name)]
         definition.arguments = tuple((term,) for term in types)
         definition.argument_labels = tuple(argument.short for argument in relation.arguments)
-        condition = Atom(definition.term, _variables(len(types)))
+        condition = Atom(definition.term, variables_for(len(types)))
         for variable, term in zip(condition.arguments, types, strict=True):
             if term not in DATA_TYPES:
                 self._imply(condition, Atom(term, (variable,)))
@@ -155,7 +151,7 @@ class _Compiler:
             if definition.kind == "individual":
                 self.ontology.facts.append(Atom(SAME_AS, (definition.term, original)))
             elif definition.kind != "datatype":
-                variables = _variables(1 if definition.kind == "class" else len(definition.arguments) or 2)
+                variables = variables_for(1 if definition.kind == "class" else len(definition.arguments) or 2)
                 old, new = Atom(original, variables), Atom(definition.term, variables)
                 reason = f"{rename.name} is another name for {rename.original}"
                 self._imply(old, new, reason)

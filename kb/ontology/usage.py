@@ -12,11 +12,10 @@ from typing import NamedTuple
 from kb.model.problems import Severity
 from kb.model.terms import Term, is_blank, is_iri, local_name, namespace_of, plain, split_literal
 from kb.model.values import INTEGER_RANGES, MOMENT_TYPES, Kind, value_of
-from kb.model.vocabulary import OG, OWL, PREFIXES, RDF, RDFS, SCHEMA, XSD, is_built_in
+from kb.model.vocabulary import OG, OWL, PREFIX_OF, RDF, RDFS, SCHEMA, XSD, is_built_in
 from kb.ontology.catalogue import Catalogue, did_you_mean
 from kb.ontology.usage_built_in import BUILT_IN_NAMES
 
-_PREFIXES = {namespace: prefix for prefix, namespace in PREFIXES.items()}
 _LABELLED_TERMS = 10
 _LIKENESS = 0.74
 _NUMBER = r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?"
@@ -54,7 +53,7 @@ class Finding(NamedTuple):
 
 
 def name_of(term: Term) -> str:
-    prefix = _PREFIXES.get(namespace_of(term))
+    prefix = PREFIX_OF.get(namespace_of(term))
     return f"{prefix}:{local_name(term)}" if prefix else local_name(term) or term
 
 
@@ -147,7 +146,7 @@ class Judge:
         )
 
     def _unknown(self, term: Term, kind: str, names: Iterable[str]) -> Finding:
-        vocabulary = _PREFIXES.get(namespace_of(term)) or namespace_of(term)
+        vocabulary = PREFIX_OF.get(namespace_of(term)) or namespace_of(term)
         name = local_name(term)
         message = f"{vocabulary} has no {kind} {name}.{_suggest(name, names)}"
         # Sites that read OpenGraph accept many properties that its vocabulary never listed.

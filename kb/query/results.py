@@ -1,6 +1,6 @@
 """The answer to a query, and the step from ids to terms."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from dataclasses import dataclass, field
 from typing import Any, Literal, TypeAlias
 
@@ -10,6 +10,7 @@ import pyarrow.compute as pc
 
 from kb.model.errors import LimitError
 from kb.model.terms import Term, Triple
+from kb.reasoning.dictionary import lent
 
 Form: TypeAlias = Literal["select", "ask", "graph"]
 
@@ -44,23 +45,17 @@ class Result:
         return len(self.columns[0]) if self.columns else self.empty_rows
 
 
-def decode(
-    cursor: duckdb.DuckDBPyConnection, sql: str, parameters: Sequence[Any] = (), *, terms: str = "terms"
-) -> list[list[Term | None]]:
+def decode(cursor: duckdb.DuckDBPyConnection, sql: str, *, terms: str = "terms") -> list[list[Term | None]]:
     """Run a query whose columns are all ids, and return its columns as terms, in the order of its rows.
 
     `terms` is the relation that has each id's `term`. It is read once, whatever the number of columns.
     """
-    columns = _fetch(cursor, sql, parameters)
+    columns = _fetch(cursor, sql)
     if not len(columns[0]):
         return [[] for _ in columns]
     ids = pa.chunked_array([chunk for column in columns for chunk in column.chunks], pa.int64())
-    cursor.register("wanted_ids", pa.table({"id": ids}))
-    try:
-        found = cursor.sql(f"SELECT id, term FROM {terms} SEMI JOIN wanted_ids USING (id)")
-        known = found.to_arrow_table()
-    finally:
-        cursor.unregister("wanted_ids")
+    with lent(cursor, "wanted_ids", pa.table({"id": ids})):
+        known = cursor.sql(f"SELECT id, term FROM {terms} SEMI JOIN wanted_ids USING (id)").to_arrow_table()
     # Rows share one string for each distinct term, which is what keeps a large answer small.
     names = [*known["term"].to_pylist(), None]
     places = pc.index_in(ids, value_set=known["id"]).fill_null(len(known))
@@ -71,8 +66,8 @@ def decode(
     ]
 
 
-def _fetch(cursor: duckdb.DuckDBPyConnection, sql: str, parameters: Sequence[Any]) -> list[Any]:
-    reader = cursor.sql(sql, params=parameters or None).to_arrow_reader(500_000)
+def _fetch(cursor: duckdb.DuckDBPyConnection, sql: str) -> list[Any]:
+    reader = cursor.sql(sql).to_arrow_reader(500_000)
     batches, size = [], 0
     for batch in reader:
         size += batch.num_rows * batch.num_columns

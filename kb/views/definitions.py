@@ -1,11 +1,11 @@
 """Reading ontologies out of the stated view, and compiling each only when it has changed."""
 
-import hashlib
 import threading
 from collections import defaultdict
 from collections.abc import Callable, Collection
 from typing import NamedTuple
 
+from kb.model.digests import digest
 from kb.model.ontology import Ontology
 from kb.model.shoe import ShoeOntology
 from kb.model.terms import Triple
@@ -20,10 +20,6 @@ from kb.record import blobs
 
 Relations = Callable[[str], str]
 """Gives the SQL for one of the stated view's tables."""
-
-
-def digest(value: object) -> str:
-    return hashlib.sha1(repr(value).encode(), usedforsecurity=False).hexdigest()
 
 
 def _unpack(blob: bytes) -> ShoeOntology:

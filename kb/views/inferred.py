@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 import duckdb
 
+from kb.model.digests import digest
 from kb.model.document import join_ntriples
 from kb.model.terms import Triple
 from kb.model.vocabulary import SAME_AS, TYPE
@@ -13,7 +14,6 @@ from kb.reasoning import dictionary, maintenance
 from kb.reasoning.engine import Engine
 from kb.reasoning.sql import KEY, NO_FACTS, RAW, Cursor, among, column, keep, number_table, scalar
 from kb.views.database import Resource
-from kb.views.definitions import digest
 from kb.views.folder import Manifest
 from kb.views.selection import Selection
 from kb.views.stated import Stated, StatedView

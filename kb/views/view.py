@@ -22,13 +22,13 @@ from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from functools import cached_property
 
+from kb.model.digests import digest
 from kb.model.errors import LimitError
 from kb.model.terms import Term, term_id
 from kb.ontology.naming import Naming
 from kb.ontology.perspective import Perspective
 from kb.reasoning.equality import under_every_name
 from kb.reasoning.sql import Cursor, among
-from kb.views.definitions import digest
 from kb.views.inferred import Inferred
 from kb.views.selection import Selection
 from kb.views.stated import Stated

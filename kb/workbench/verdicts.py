@@ -1,6 +1,5 @@
 """The reasoner's verdicts, kept on disk by the content that they were reached from."""
 
-import hashlib
 import json
 import os
 from collections.abc import Callable, Iterable
@@ -10,6 +9,7 @@ from typing import TYPE_CHECKING
 
 from filelock import FileLock
 
+from kb.model.digests import digest
 from kb.model.errors import ShoetreeError
 from kb.workbench.reasoner import Verdict
 
@@ -23,7 +23,7 @@ def fingerprint(record: "Record", urls: Iterable[str], *choices: object) -> str:
     """Changes when one of the documents does, or one of the choices."""
     summaries = record.summaries(sorted(set(urls)))
     parts = [(each.url, each.content_hash, each.reader_version, each.fact_count) for each in summaries]
-    return hashlib.sha1(repr((parts, choices)).encode(), usedforsecurity=False).hexdigest()
+    return digest((parts, choices))
 
 
 def attempt(reach: Callable[[], Verdict]) -> Verdict:

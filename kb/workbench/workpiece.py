@@ -13,7 +13,7 @@ from kb.model.problems import Problem
 from kb.model.shoe import ShoeOntology
 from kb.model.shoe import ontology_iri as shoe_iri
 from kb.model.terms import Term, iri, is_iri, local_name, namespace_of, plain
-from kb.model.vocabulary import NOTHING, OWL, PREFIXES, THING, is_built_in
+from kb.model.vocabulary import NOTHING, OWL, PREFIX_OF, THING, is_built_in
 from kb.ontology import rdf_terms
 from kb.ontology.catalogue import Catalogue, did_you_mean
 from kb.ontology.rdf_ontologies import namespace_iri, ontology_iri
@@ -26,7 +26,6 @@ from kb.workbench.owl.reading import read_axioms
 from kb.workbench.owl.structure import Axioms, subject_of
 from kb.workbench.taxonomy import Taxonomy, grouped, property_links
 
-_USUAL_PREFIXES = {namespace: prefix for prefix, namespace in PREFIXES.items()}
 _CODE = re.compile(r"[A-Za-z]*[_:-]?[0-9]{3,}")
 
 
@@ -124,7 +123,7 @@ class Workpiece:
         own = self.own
         described = {subject_of(axiom) for axiom in own.logical if not axiom.kind.startswith("Equivalent")}
         others = own.declared.keys() & {*described, *own.annotations} - self.catalogue.definitions.keys()
-        others = {term for term in others if namespace_of(term) not in _USUAL_PREFIXES}
+        others = {term for term in others if namespace_of(term) not in PREFIX_OF}
         return {term: kind for term, kind in own.kinds.items() if term in others or self.owns(term)}
 
     def kind(self, term: Term) -> Kind | None:
@@ -160,7 +159,7 @@ class Workpiece:
 
     def _prefixed(self, term: Term) -> str:
         owner = self.catalogue.ontology(self.catalogue.owner(term)).name
-        prefix = _USUAL_PREFIXES.get(namespace_of(term), owner)
+        prefix = PREFIX_OF.get(namespace_of(term), owner)
         rivals = [other for other in self._namesakes.get(local_name(term), ()) if other != term]
         if ":" in prefix or any(
             self.catalogue.owner(other) == self.catalogue.owner(term) for other in rivals
@@ -207,7 +206,7 @@ class Workpiece:
         last_word = re.split("[/:]", namespace_iri(term))[-1]
         return prefix in (
             "",
-            _USUAL_PREFIXES.get(namespace_of(term)),
+            PREFIX_OF.get(namespace_of(term)),
             owner,
             owner.partition("@")[0],
             last_word,

@@ -48,7 +48,13 @@ def add_tools(blueprint: Blueprint, desk: Desk) -> None:
         listing = next(item for item in inventory.listings if item.iri == piece.ontology.iri)
         others = desk.others(piece)
         earlier = [name for name in listing.revises if name in others]
-        old = desk.open("old") if _text("old") else desk.shelf.open(earlier[0]) if earlier else None
+        old = (
+            desk.open("old")
+            if _text("old")
+            else desk.shelf.open(earlier[0], catalogue=inventory.catalogue)
+            if earlier
+            else None
+        )
         result = compare(old, piece, inventory) if old else None
         return page("diff", piece, dataclasses.asdict(result) if result else {}, result=result, others=others)
 

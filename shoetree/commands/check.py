@@ -3,13 +3,14 @@
 from collections import Counter, defaultdict
 from collections.abc import Callable
 from contextlib import nullcontext
+from dataclasses import asdict
 from typing import Annotated
 
 import typer
 
 from kb.model.problems import Problem
 from shoetree.options import DEFAULT_STORE_PATH, PerspectiveOption, ReportFormat, ReportOption, StoreOption
-from shoetree.terminal import counted, emit_json, one_line, say, say_table, warn, working
+from shoetree.terminal import counted, emit_json, one_line, problem_line, say, say_table, warn, working
 
 _SEVERITIES = ("error", "warning", "info")
 _NAMESPACES_SHOWN = 5
@@ -36,7 +37,6 @@ def check(
     from kb.model.errors import UsageError
     from kb.settings import KnowledgeSettings
     from shoetree import checking
-    from shoetree.extraction import problem_as_json
     from shoetree.settings import read_settings
     from shoetree.store import Store
 
@@ -54,7 +54,7 @@ def check(
                 knowledge = found.knowledge if found else None
                 report = checking.check_source(knowledge, source, perspective, base=base, fetch=fetch)
     if format is ReportFormat.JSON:
-        emit_json([problem_as_json(problem) for problem in report.problems])
+        emit_json([asdict(problem) for problem in report.problems])
     else:
         _show(report.problems, source, summary)
     if report.unchecked:
@@ -74,8 +74,7 @@ def _show(problems: list[Problem], source: str | None, summary: bool) -> None:
     from kb.model.sites import site_of
 
     for problem in () if summary else problems:
-        place = (source or problem.source or "store") + (f":{problem.line}" if problem.line else "")
-        say(one_line(f"{place}: {problem.severity}: {problem.message} [{problem.code}]"))
+        say(problem_line(source or problem.source or "store", problem))
     if problems and (summary or source is None):
         _show_totals("problem", problems, lambda problem: problem.code, spaced=not summary)
         _show_totals(

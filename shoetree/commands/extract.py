@@ -5,7 +5,7 @@ from typing import Annotated
 
 import typer
 
-from shoetree.terminal import emit, one_line, warn
+from shoetree.terminal import emit, problem_line, warn
 
 
 class Format(StrEnum):
@@ -51,8 +51,7 @@ def extract(
     emit(result.serialize(format))
     for problem in result.problems:
         if problem.severity != "info":
-            place = f"{source}:{problem.line}" if problem.line else source
-            warn(one_line(f"{place}: {problem.severity}: {problem.message}"))
+            warn(problem_line(source, problem, with_code=False))
     if (
         not fetch
         and "://" not in source

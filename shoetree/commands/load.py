@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from shoetree.options import DEFAULT_STORE_PATH, StoreOption
-from shoetree.terminal import counted, one_line, say, warn
+from shoetree.terminal import counted, one_line, problem_line, say, warn
 
 if TYPE_CHECKING:
     from workers.loading import LoadReport
@@ -86,8 +86,7 @@ def _totals(report: "LoadReport") -> str:
 
 def _report(report: "LoadReport") -> None:
     for problem in sorted(report.problems, key=lambda problem: problem.severity != "error")[:_SHOWN]:
-        place = f"{problem.source}:{problem.line}" if problem.line else problem.source
-        warn(one_line(f"{place}: {problem.severity}: {problem.message} [{problem.code}]"))
+        warn(problem_line(problem.source, problem))
     if (more := report.problem_counts.total() - _SHOWN) > 0:
         warn(f"... and {counted(more, 'more problem')}: `shoetree check` lists them all.")
     for failure in report.failures:

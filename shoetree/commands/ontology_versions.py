@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from shoetree.options import DEFAULT_STORE_PATH, ReportFormat, ReportOption, StoreOption
-from shoetree.terminal import counted, emit_json, one_line, say, warn
+from shoetree.terminal import counted, emit_json, one_line, problem_line, say, warn
 from shoetree.workbench_options import (
     SOURCE_HELP,
     OntologyArgument,
@@ -104,8 +104,7 @@ def lint(
         emit_json([dataclasses.asdict(problem) for problem in problems])
     else:
         for problem in problems:
-            place = f"{ontology}:{problem.line}" if problem.line else ontology
-            say(one_line(f"{place}: {problem.severity}: {problem.message} [{problem.code}]"))
+            say(problem_line(ontology, problem))
         say((", ".join(counted(count, noun) for noun, count in counts.items()) or "No problems found") + ".")
     if counts["error"]:
         raise typer.Exit(1)

@@ -30,6 +30,14 @@ class Finding:
     urls: set[str] = field(default_factory=set)
 
 
+class LateProblem(NamedTuple):
+    url: str
+    code: str
+    severity: str
+    line: int | None
+    message: str
+
+
 def list_sites(record: Record, limit: int, offset: int = 0, site: str | None = None) -> list[SiteTotals]:
     """The sites with the most facts first. Files without a host have the empty site."""
     facts = sa.func.sum(documents.c.fact_count)
@@ -41,7 +49,9 @@ def list_sites(record: Record, limit: int, offset: int = 0, site: str | None = N
         return [SiteTotals(name, *map(int, counts)) for name, *counts in rows]
 
 
-def survey(record: Record, stated: View, site: str) -> tuple[list[str], dict[str, list[Finding]]]:
+def survey(
+    record: Record, stated: View, site: str, late: list[LateProblem]
+) -> tuple[list[str], dict[str, list[Finding]]]:
     """A site's URLs, and its findings by `type`, `syntax` and `problem`, the commonest first."""
     found: dict[str, dict[str, Finding]] = defaultdict(dict)
     query = sa.select(documents.c.url, documents.c.syntaxes, documents.c.problems).where(
@@ -54,7 +64,7 @@ def survey(record: Record, stated: View, site: str) -> tuple[list[str], dict[str
             found["syntax"].setdefault(name, Finding(name, name)).urls.add(url)
         for code, severity, _, _ in problems:
             found["problem"].setdefault(code, Finding(code, code, severity)).urls.add(url)
-    for problem in late_problems(stated, site):
+    for problem in late:
         finding = Finding(problem.code, problem.code, problem.severity)
         found["problem"].setdefault(problem.code, finding).urls.add(problem.url)
     with stated.cursor() as cursor:
@@ -69,14 +79,6 @@ def survey(record: Record, stated: View, site: str) -> tuple[list[str], dict[str
         kind: sorted(found[kind].values(), key=lambda item: (-len(item.urls), item.label))
         for kind in ("type", "syntax", "problem")
     }
-
-
-class LateProblem(NamedTuple):
-    url: str
-    code: str
-    severity: str
-    line: int | None
-    message: str
 
 
 def late_problems(stated: View, site: str) -> list[LateProblem]:

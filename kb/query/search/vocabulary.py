@@ -7,7 +7,7 @@ from functools import cached_property
 from typing import NamedTuple
 
 from kb.model.errors import QueryError
-from kb.model.rules import relation_of
+from kb.model.rules import position_of, relation_of
 from kb.model.terms import Term, iri, is_iri, local_name, plain
 from kb.model.values import Kind
 from kb.model.vocabulary import SCHEMA, is_built_in
@@ -107,7 +107,7 @@ class Vocabulary:
 
     def label(self, term: Term) -> str:
         if relation := relation_of(term):
-            position = int(term[:-1].rpartition(".")[2])
+            position = position_of(term)
             labels = item.argument_labels if (item := self.definitions.get(relation)) else ()
             return (labels[position - 1 : position] or ("",))[0] or f"argument {position}"
         definition = self.definitions.get(term)

@@ -9,7 +9,7 @@ from kb.query.sparql import algebra, relations
 from kb.query.sparql.aggregates import grouped
 from kb.query.sparql.algebra import Basic, Call, Exists, Expression, Path, Pattern
 from kb.query.sparql.expressions import ExpressionScope, has_exists, is_movable
-from kb.query.sparql.graphs import ActiveGraph, among, match_triple, matching, named_graphs
+from kb.query.sparql.graphs import ActiveGraph, from_sources, match_triple, matching, named_graphs
 from kb.query.sparql.modifiers import modified
 from kb.query.sparql.paths import match_path
 from kb.query.sparql.relations import UNIT, Binding, Origin, Relation, column, join, listed, project
@@ -181,7 +181,7 @@ class Compiler:
         key = self.workspace.new_variable()
         table = named_graphs(self.dataset)
         if not is_variable(pattern.name):
-            table = f"(FROM {table} WHERE {among([pattern.name])})"
+            table = f"(FROM {table} WHERE {from_sources([pattern.name])})"
         sources = project(matching(table, {"source": key}), [key], distinct=True)
         inner = replace(self, graph=ActiveGraph(table, key), sources=sources, keys=(*self.keys, key))
         if self.sources != UNIT:

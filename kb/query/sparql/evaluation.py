@@ -12,7 +12,7 @@ from kb.model.vocabulary import SCHEMA, Namespace
 from kb.query.results import MAX_VALUES, Result, decode
 from kb.query.sparql.algebra import Dataset, Query, is_hidden
 from kb.query.sparql.compiler import Compiler
-from kb.query.sparql.graphs import among, default_graph
+from kb.query.sparql.graphs import default_graph, from_sources
 from kb.query.sparql.parser import parse_query
 from kb.query.sparql.relations import Origin, Relation, column
 from kb.query.sparql.workspace import Workspace
@@ -57,7 +57,8 @@ def _answer(workspace: Workspace, query: Query) -> Result:
 
 def _note_missing(workspace: Workspace, sources: Sequence[Term]) -> None:
     present = {
-        source for (source,) in workspace.run(f"SELECT DISTINCT source FROM stated WHERE {among(sources)}")
+        source
+        for (source,) in workspace.run(f"SELECT DISTINCT source FROM stated WHERE {from_sources(sources)}")
     }
     for source in sources:
         if term_id(source) not in present:

@@ -7,6 +7,7 @@ from kb.model.rules import is_variable
 from kb.model.terms import Term, Triple, term_id
 from kb.query.sparql.algebra import Dataset
 from kb.query.sparql.relations import RESOURCE, Binding, Relation, all_of, column, listed
+from kb.reasoning.sql import among
 
 
 @dataclass(frozen=True, slots=True)
@@ -21,15 +22,15 @@ class ActiveGraph:
 def default_graph(dataset: Dataset | None) -> ActiveGraph:
     if dataset is None:
         return ActiveGraph("facts")
-    return ActiveGraph(f"(SELECT DISTINCT s, p, o FROM stated WHERE {among(dataset.default)})")
+    return ActiveGraph(f"(SELECT DISTINCT s, p, o FROM stated WHERE {from_sources(dataset.default)})")
 
 
 def named_graphs(dataset: Dataset | None) -> str:
-    return "stated" if dataset is None else f"(FROM stated WHERE {among(dataset.named)})"
+    return "stated" if dataset is None else f"(FROM stated WHERE {from_sources(dataset.named)})"
 
 
-def among(sources: Sequence[Term]) -> str:
-    return f"source IN ({', '.join(str(term_id(source)) for source in sources)})" if sources else "false"
+def from_sources(sources: Sequence[Term]) -> str:
+    return among("source", [term_id(source) for source in sources])
 
 
 def matching(table: str, nodes: dict[str, str], binding: Binding | None = None) -> Relation:

@@ -4,7 +4,7 @@ from collections import defaultdict
 from collections.abc import Iterable, Mapping
 
 from kb.model.builtins import COMPARISONS
-from kb.model.rules import Atom, Comparison, Rule, relation_of
+from kb.model.rules import Atom, Comparison, Rule, position_of, relation_of
 from kb.model.terms import Term, is_blank, local_name
 from kb.model.vocabulary import is_built_in
 from kb.ontology.graph import Graph
@@ -63,9 +63,7 @@ def _folded(atoms: Iterable[Atom], arities: Mapping[Term, int]) -> tuple[Atom, .
     facts: dict[tuple[Term, str], dict[int, str]] = defaultdict(dict)
     for atom in atoms:
         if (relation := relation_of(atom.predicate)) and relation in arities:
-            facts[relation, atom.arguments[0]][int(atom.predicate[:-1].rpartition(".")[2])] = atom.arguments[
-                1
-            ]
+            facts[relation, atom.arguments[0]][position_of(atom.predicate)] = atom.arguments[1]
         elif atom.predicate in arities and len(atom.arguments) == 1:
             facts.setdefault((atom.predicate, atom.arguments[0]), {})
         else:

@@ -2,8 +2,10 @@
 
 from collections import Counter
 from collections.abc import Iterable
+from typing import cast
 
 from kb.model import shoe
+from kb.model.builtins import COMPARISONS
 from kb.model.ontology import Kind
 from kb.model.rules import Atom, Comparison, Rule, argument_property, is_variable, relation_of, variables_of
 from kb.model.terms import Term, iri, is_blank, is_iri, is_literal, local_name, plain, split_literal
@@ -21,14 +23,7 @@ from kb.workbench.conversion.shoe_names import ShoeNames, can_refer_to, legal_na
 from kb.workbench.owl.manchester import Namer, manchester, naming
 from kb.workbench.owl.structure import SCHEMA_DATATYPES, Axioms, Node, named, names_in, node
 
-_OPERATORS: dict[str, shoe.Operator] = {
-    "=": "equal",
-    "!=": "notEqual",
-    "<": "lessThan",
-    "<=": "lessThanOrEqual",
-    ">": "greaterThan",
-    ">=": "greaterThanOrEqual",
-}
+_OPERATORS = {sign: cast(shoe.Operator, name) for name, sign in COMPARISONS.items()}
 _DATA_TYPES = {
     **dict.fromkeys((*INTEGER_RANGES, "decimal", "double", "float", "real", "rational"), ".NUMBER"),
     **dict.fromkeys(MOMENT_TYPES[:3], ".DATE"),

@@ -5,7 +5,7 @@ from contextlib import suppress
 
 from kb.model.builtins import COMPARISONS
 from kb.model.ontology import Ontology
-from kb.model.rules import Atom, Comparison, Rule, as_triples
+from kb.model.rules import Atom, Comparison, Rule
 from kb.model.shoe import ShoeOntology, ontology_iri
 from kb.model.terms import iri
 from kb.model.vocabulary import OWL, RDFS, SWRLB
@@ -22,8 +22,7 @@ def shoe_axioms(
     ontology: Ontology, written: ShoeOntology | None, ontologies: Mapping[str, Ontology]
 ) -> Axioms:
     """`written` has the inferences, and claims of compatibility that the catalogue may have found false."""
-    facts = [triple for fact in ontology.facts for triple in as_triples(fact) if _is_own(fact, ontology)]
-    axioms = read_axioms([*ontology_triples(ontology), *facts])
+    axioms = read_axioms(ontology_triples(ontology))
     if written is None:
         return axioms
     header = axioms.annotations.setdefault(iri(ontology.iri), [])
@@ -39,11 +38,6 @@ def shoe_axioms(
             axioms.comments[axiom] = rule.description
     axioms.logical = list(dict.fromkeys(axioms.logical))
     return axioms
-
-
-def _is_own(fact: Atom, ontology: Ontology) -> bool:
-    """The catalogue adds facts that link an older version's constants to these."""
-    return fact.arguments[0] in ontology.definitions
 
 
 def rule_as_axiom(rule: Rule) -> Node:
