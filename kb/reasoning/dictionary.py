@@ -5,8 +5,9 @@ from contextlib import contextmanager
 from itertools import accumulate
 from typing import Any
 
+import numpy as np
 import pyarrow as pa
-import pyarrow.compute as pc
+from numpy.typing import NDArray
 
 from kb.model.durations import MAY_BE_TEXT
 from kb.model.errors import StoreError
@@ -29,6 +30,8 @@ _PLAIN_INTEGER = (
 )
 _DURATION = f"""(term ^@ '"P' OR term ^@ '"-P') AND regexp_full_match(term, {quote(MAY_BE_TEXT)})"""
 _WORKED_OUT_AT_ONCE = 50_000
+_SPACE, _LINE_FEED = b" \n"
+_ODD_NUMBER = 0x1E3779B97F4A7C15
 _TEXT = """CASE
     WHEN id & 1 = 0 THEN NULL
     WHEN ends_with(term, '"') AND NOT contains(term, '\\') THEN term[2:-2]
@@ -102,31 +105,45 @@ def encode(cursor: Cursor, blocks: Sequence[bytes], **labels: Sequence[int]) -> 
 
     Each keyword adds a column to the facts, from one value for each block.
     """
-    ends = pa.array([0, *accumulate(map(len, blocks))], pa.int64())
-    buffers = [None, ends.buffers()[1], pa.py_buffer(b"".join(blocks))]
-    lines = pc.split_pattern(pa.Array.from_buffers(pa.large_binary(), len(blocks), buffers), b"\n")
-    owners, lines = pc.list_parent_indices(lines), lines.flatten()
-    parts = pc.split_pattern(lines, b" ", max_splits=2)
-    del lines
-    whole = pc.equal(pc.list_value_length(parts), 3)
-    starts = parts.offsets[:-1].filter(whole)
-    written = parts.values.dictionary_encode()
-    del parts
-    # An object still ends as its line does. It is cheaper to cut that from each distinct one.
-    texts = written.dictionary
-    encoded = pc.if_else(pc.ends_with(texts, " ."), pc.binary_slice(texts, 0, -2), texts).dictionary_encode()
+    data = b"".join(blocks)
+    pieces, line_starts = _cut(data)
+    encoded = pieces.dictionary_encode()
     texts = encoded.dictionary.cast(pa.large_string())
-    with lent(cursor, "texts", pa.table({"term": texts, "place": pa.arange(0, len(texts))})):
-        numbered = cursor.sql("SELECT term_id(term) AS id FROM texts ORDER BY place").to_arrow_table()
+    # DuckDB keeps the order of rows, by its setting `preserve_insertion_order`.
+    with lent(cursor, "texts", pa.table({"term": texts})):
+        numbered = cursor.sql("SELECT term_id(term) AS id FROM texts").to_arrow_table()
     ids = numbered["id"].combine_chunks()
-    terms = pa.table({"id": ids, "term": texts}).filter(pc.greater(pc.binary_length(texts), 0))
-    ids = ids.take(encoded.indices)
-    columns = {
-        name: ids.take(written.indices.take(pc.add(starts, offset))) for offset, name in enumerate("spo")
-    }
-    owners = owners.filter(whole)
-    columns |= {name: pa.array(values, pa.int64()).take(owners) for name, values in labels.items()}
-    return pa.table(columns), terms
+    triples = ids.to_numpy()[encoded.indices.fill_null(0).to_numpy()].reshape(-1, 6)
+    columns = {name: triples[:, place * 2] for place, name in enumerate("spo")}
+    counts = np.diff(np.searchsorted(line_starts, [0, *accumulate(map(len, blocks))]))
+    columns |= {name: np.repeat(np.array(values, np.int64), counts) for name, values in labels.items()}
+    return pa.table(columns), pa.table({"id": ids, "term": texts})
+
+
+def _cut(data: bytes) -> tuple[pa.Array, NDArray[np.int64]]:
+    """The three terms of each line, each followed by a null, and where the lines start. No text is copied."""
+    raw = np.frombuffer(data, np.uint8)
+    gaps = np.flatnonzero((raw == _SPACE) | (raw == _LINE_FEED))
+    last = np.flatnonzero(raw[gaps] == _LINE_FEED)
+    first = np.concatenate([[0], last + 1])[:-1]
+    offsets = np.zeros(len(last) * 6 + 1, np.int64)
+    for place, ends in enumerate((gaps[first], gaps[first + 1])):
+        offsets[place * 2 + 1 :: 6], offsets[place * 2 + 2 :: 6] = ends, ends + 1
+    offsets[5::6], offsets[6::6] = gaps[last] - 2, gaps[last] + 1
+    buffers = [b"\x55" * (len(offsets) // 8 + 1), offsets, data]
+    pieces = pa.Array.from_buffers(pa.large_binary(), len(offsets) - 1, list(map(pa.py_buffer, buffers)))
+    return pieces, offsets[:-1:6]
+
+
+def without_repeats(facts: pa.Table) -> pa.Table:
+    """Each row of integers once. There are seldom any repeats, which sorted checksums show quickly."""
+    sums = np.zeros(len(facts), np.int64)
+    for values in facts.columns:
+        sums = sums * _ODD_NUMBER + values.to_numpy()
+    sums.sort()
+    if (sums[1:] != sums[:-1]).all():
+        return facts
+    return facts.group_by(facts.column_names, use_threads=False).aggregate([])
 
 
 def _work_out(terms: pa.Table) -> pa.Table:

@@ -125,3 +125,8 @@ def time_limit(cursor: Cursor, seconds: float | None, failure: Callable[[], Exce
 def keep(cursor: Cursor, name: str, query: str) -> int:
     """Keep a query's rows as a temporary table, and return their number."""
     return int(scalar(cursor, f"CREATE OR REPLACE TEMP TABLE {name} AS {query}"))
+
+
+def drop(cursor: Cursor, *names: str) -> None:
+    """Free the memory of some temporary tables."""
+    cursor.execute("; ".join(f"DROP TABLE temp.{name}" for name in names))

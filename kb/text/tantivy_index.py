@@ -3,6 +3,7 @@
 import os
 import shutil
 import threading
+from base64 import b64encode
 from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from pathlib import Path
@@ -55,6 +56,11 @@ def _failures(folder: Path, kind: type[TextUnavailableError] = DamagedIndexError
         if not isinstance(error, ValueError | OSError) and type(error).__name__ != "PanicException":
             raise
         raise kind(f"Cannot use the search index {folder.name}: {str(error)[:200]}") from error
+
+
+def _as_json(fields: dict[str, Any], *stored: str) -> str:
+    """Tantivy reads this faster than a `Document` can be filled."""
+    return orjson.dumps(fields | {"stored": [b64encode(text.encode()).decode() for text in stored]}).decode()
 
 
 class TantivyReader:
@@ -194,7 +200,7 @@ class TantivyEngine:
         try:
             self._fill(writer, documents, replaced)
             with _failures(self.folder, TextUnavailableError):
-                writer.add_document(self._document({"kind": "state"}, stamp, state))
+                writer.add_json(_as_json({"kind": "state"}, stamp, state))
                 writer.commit()
         except BaseException:
             self._writer = None
@@ -219,25 +225,7 @@ class TantivyEngine:
             fields = {**item, "kind": "thing", "highest": highest}
             del fields["label"], fields["card"]
             with _failures(self.folder, TextUnavailableError):
-                writer.add_document(self._document(fields, item["label"], item["card"]))
-
-    @staticmethod
-    def _document(fields: dict[str, Any], *stored: str) -> tantivy.Document:
-        document = tantivy.Document()
-        for name, value in fields.items():
-            if isinstance(value, str):
-                document.add_text(name, value)
-            elif isinstance(value, dict):
-                document.add_json(name, orjson.dumps(value).decode())
-            elif isinstance(value, float):
-                document.add_float(name, value)
-            else:
-                add = document.add_text if name == "tags" else document.add_integer
-                for item in value if isinstance(value, list) else [value]:
-                    add(name, item)
-        for text in stored:
-            document.add_bytes("stored", text.encode())
-        return document
+                writer.add_json(_as_json(fields, item["label"], item["card"]))
 
     def settle(self) -> None:
         writer, self._writer = self._writer, None

@@ -22,7 +22,7 @@ from kb.views.folder import ViewsFolder
 log = logging.getLogger(__name__)
 
 # The rest of the memory limit is for Python, Arrow, and what DuckDB does not count.
-_DUCKDB_SHARE = 0.5
+_DUCKDB_SHARE, _INDEXING_SHARE = 0.5, 0.35
 # DuckDB fills whatever it is given with blocks of the files that it has read, and never gives that back.
 _LASTING_SHARE = 0.2
 _SPILLED_BYTES_PER_FACT = 200
@@ -54,7 +54,7 @@ class Database:
         self._share = _DUCKDB_SHARE
         self._root = duckdb.connect(
             config={
-                "memory_limit": self._memory(_DUCKDB_SHARE),
+                "memory_limit": f"{self.memory}B",
                 "temp_directory": str(folder.scratch / "spill"),
                 "max_temp_directory_size": f"{max(settings.max_facts * _SPILLED_BYTES_PER_FACT >> 20, 64)}MiB",
                 # Ids are hashes, so there is nothing to gain from packing them.
@@ -76,28 +76,31 @@ class Database:
         self._attached: weakref.WeakValueDictionary[str, Resource] = weakref.WeakValueDictionary()
         self._releases: deque[str] = deque()
 
-    def _memory(self, share: float) -> str:
-        return f"{max(int(self._memory_limit * share), 128)}MiB"
+    @property
+    def memory(self) -> int:
+        """The bytes that DuckDB may use."""
+        return max(int(self._memory_limit * self._share), 128) << 20
 
     def set_lasting(self, is_lasting: bool) -> None:
         """Have DuckDB make do with less memory, in a process that stays."""
-        self._share = _LASTING_SHARE if is_lasting else _DUCKDB_SHARE
-        self._limit(self._share)
+        self._limit(_LASTING_SHARE if is_lasting else _DUCKDB_SHARE)
 
     @contextmanager
-    def scanning(self, files: Sequence[Resource]) -> Iterator[None]:
-        """For work that reads some files again and again. If no cache could hold them, a small one does as well."""
-        if sum(file.size for file in files) >> 20 > self._memory_limit:
-            self._limit(_LASTING_SHARE)
+    def indexing(self) -> Iterator[None]:
+        """Leave room for a search engine, and for the documents on their way to it."""
+        if self._share > _INDEXING_SHARE:
+            self._limit(_INDEXING_SHARE)
         try:
             yield
         finally:
-            self._limit(self._share)
+            if self._share == _INDEXING_SHARE:
+                self._limit(_DUCKDB_SHARE)
 
     def _limit(self, share: float) -> None:
         with self._lock, suppress(duckdb.OutOfMemoryException):
+            self._share = share
             if not self._closed:
-                self._root.execute(f"SET memory_limit = '{self._memory(share)}'")
+                self._root.execute(f"SET memory_limit = '{self.memory}B'")
 
     def close(self) -> None:
         """Stop the work that other threads are still doing, and wait for them to let go."""

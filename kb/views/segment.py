@@ -196,7 +196,7 @@ class SegmentWriter:
         with self.database.cursor() as cursor:
             facts, terms = dictionary.encode(cursor, lines, source=sources, ontology=ontologies)
         if any(ontologies) or not self._split.issuperset(sources):
-            facts = facts.group_by(facts.column_names, use_threads=False).aggregate([])
+            facts = dictionary.without_repeats(facts)
         return facts, terms
 
     def _store(self, facts: Any, terms: Any) -> None:

@@ -1,9 +1,10 @@
 """A thing's values, sorted into the fields of its search document."""
 
 from collections import defaultdict
-from typing import NamedTuple, TypeAlias
-
-import orjson
+from collections.abc import Iterable
+from itertools import groupby
+from operator import itemgetter
+from typing import NamedTuple
 
 from kb.model.values import Kind
 from kb.search.values import DATE, without_markup
@@ -11,11 +12,8 @@ from kb.search.vocabulary import KEY_LENGTH
 from kb.text.words import BREAK
 
 MAX_CARD_VALUES = 50
-_LONGEST_CHOICE = 80
+_LONGEST_CHOICE, _LONGEST_VALUE = 80, 2000
 _BLANK, _IRI, _BOOLEAN = int(Kind.BLANK), int(Kind.IRI), int(Kind.BOOLEAN)
-
-Amount: TypeAlias = tuple[int, str, str, bool]
-"""An ordinal, a bucket, a scale, and whether it is bare."""
 
 
 class Cell(NamedTuple):
@@ -33,11 +31,14 @@ class Cell(NamedTuple):
     """None if it is the text."""
     key: str | None
     is_url: bool
-    amount: Amount | None
+    scale: str | None
+    ordinal: int
+    bucket: str
+    bare: bool
 
 
 class Fields:
-    def __init__(self, cells: str) -> None:
+    def __init__(self, cells: Iterable[Cell]) -> None:
         self.columns: dict[str, list[str]] = {}
         self.numbers: dict[str, list[int]] = {}
         self.card: dict[str, tuple[int, list[tuple[int, int, str, str]]]] = {}
@@ -45,11 +46,8 @@ class Fields:
         self.open_paths: list[str] = []
         self.tags: list[str] = []
         self._sayings: dict[str, list[str]] = defaultdict(list)
-        by_path = defaultdict(list)
-        for cell in orjson.loads(f"[{cells}]"):
-            by_path[cell[0]].append(cell)
-        for path, values in by_path.items():
-            self._add(path, values)
+        for path, values in groupby(cells, itemgetter(0)):
+            self._add(path, list(values))
 
     @property
     def sayings(self) -> dict[str, str]:
@@ -59,11 +57,31 @@ class Fields:
     def _add(self, path: str, cells: list[Cell]) -> None:
         card, keys, amounts, said = [], set(), [], self._sayings[path[:KEY_LENGTH]]
         size, has_choice, has_open, has_long, is_shown = 0, False, False, False, False
-        for _, held, shown, code, is_open, holder, id, kind, text, written, key, is_url, amount in cells:
+        for cell in cells:
+            (
+                _,
+                held,
+                shown,
+                code,
+                is_open,
+                holder,
+                id,
+                kind,
+                text,
+                written,
+                key,
+                is_url,
+                scale,
+                ordinal,
+                bucket,
+                bare,
+            ) = cell
             label, is_node = text if written is None else written, kind <= _IRI
             if not (label or is_node):
                 continue
             size += 1
+            if len(text) > _LONGEST_VALUE:
+                text = label
             if shown and (key or is_url or kind == _IRI):
                 card.append((holder, kind, text, label if is_node or kind == _BOOLEAN else ""))
             if not held:
@@ -71,9 +89,9 @@ class Fields:
             is_shown |= shown
             has_open |= is_open
             # Words after a number may be its unit, as in `250 kcal`; in a longer list they are more like `2 g salt`.
-            if amount and not code and (amount[3] or len(cells) <= 2):
-                amounts.append(amount)
-                if amount[3]:
+            if scale and not code and (bare or len(cells) <= 2):
+                amounts.append((ordinal, bucket, scale))
+                if bare:
                     continue
             if key:
                 keys.add(key)
@@ -85,7 +103,7 @@ class Fields:
                 said.append(label if key or is_node else without_markup(text))
         self.card[path] = size, sorted(card)[:MAX_CARD_VALUES]
         amounts.sort()
-        for ordinal, bucket, scale, _ in amounts:
+        for ordinal, bucket, scale in amounts:
             self.numbers.setdefault(("d" if scale == DATE else "n") + path, []).append(ordinal)
             keys.add(bucket)
         if keys := keys - {""}:

@@ -4,6 +4,7 @@ import math
 import re
 from collections.abc import Collection, Iterator, Mapping
 from concurrent.futures import ThreadPoolExecutor
+from itertools import chain
 from typing import TypeVar
 
 import orjson
@@ -11,26 +12,30 @@ import orjson
 from kb.model.terms import Term, term_id
 from kb.model.values import Kind
 from kb.reasoning.sql import TYPE_ID, Cursor, keep, scalar
+from kb.record.documents.page_texts import sizes
 from kb.record.record import Record
+from kb.search.index.batch import Batch, Row
 from kb.search.index.cells import Fields
 from kb.search.index.labels import Labeller
 from kb.search.index.main_things import Place, title_segments
 from kb.search.index.places import Places
 from kb.search.index.results import find_results
-from kb.search.index.rows import Row, build_rows
-from kb.search.index.tables import TermTables, keep_ids
+from kb.search.index.rows import build_rows
+from kb.search.index.tables import TermTables, as_arrow, keep_ids, keep_rows
 from kb.search.state import NO_SITE
 from kb.search.values import readable, text_key, without_markup
 from kb.search.vocabulary import Vocabulary, capitalised
 from kb.text.index import SearchDocument
 from kb.text.snippets import MAX_TEXT
 from kb.text.stems import stemmer_name
-from kb.text.words import BREAK, as_tokens, joined_codes
+from kb.text.words import BREAK, as_tokens, joined_codes, spaced_tokens
 from kb.views.view import View
 
 T = TypeVar("T")
 
-_PAGES, _THINGS = 6000, 12_000
+# What a batch needs of DuckDB's memory, in bytes: for a fact, a byte of compressed facts, and a thing or a page.
+_PER_FACT, _PER_BYTE, _PER_THING = 250, 8, 6000
+_BATCH_SHARE = 0.75
 
 
 class DocumentMaker:
@@ -75,44 +80,56 @@ class DocumentMaker:
             self._tables.create(cursor)
             for name, values in ids.items():
                 keep_ids(cursor, name, values)
-            for rows in _ahead(self._batches(cursor, pages, nodes)):
+            for rows in chain.from_iterable(_ahead(self._batches(cursor, pages, nodes))):
                 urls = [url for row in rows for url in row.homes]
                 texts = {url: text[:MAX_TEXT] for url, _, text in self._record.texts(urls)}
                 yield from (self._document(row, texts) for row in rows)
 
-    def _batches(self, cursor: Cursor, pages: str, nodes: str) -> Iterator[list[Row]]:
+    def _batches(self, cursor: Cursor, pages: str, nodes: str) -> Iterator[Batch]:
+        """Each batch scans the views, so it is as large as memory allows."""
         places = Places(cursor, self._record, self._view.perspective.is_open)
-        # Pages of one site share things, so they go together.
-        count = keep(
-            cursor,
-            "page_batch",
-            f"SELECT source, (row_number() OVER (ORDER BY url) - 1) // {_PAGES} AS batch "
-            f"FROM sources SEMI JOIN ({pages}) USING (source)",
-        )
+        most = self._view.generation.database.memory * _BATCH_SHARE
+        weights = self._divide(cursor, pages, most)
         keep(cursor, "other_node", f"SELECT DISTINCT id FROM ({nodes}) AS _(id) WHERE id & 1 = 0")
         keep(cursor, "done", "FROM other_node LIMIT 0")
-        batches = max(math.ceil(count / _PAGES), 1)
-        for batch in range(batches):
+        for batch, weight in enumerate(weights):
             places.forget()
             places.read(f"SELECT source FROM page_batch WHERE batch = {batch}")
             # With a class, parts may be results too.
             last = Place.RESULT if self._class is None else Place.MINOR
             found = f"SELECT node AS id FROM place WHERE place <= {last:d}"
-            found += " UNION FROM other_node" * (batch == batches - 1)
+            found += " UNION FROM other_node" * (batch == len(weights) - 1)
             waiting = keep(
-                cursor,
-                "waiting",
-                f"SELECT id, (row_number() OVER () - 1) // {_THINGS} AS batch FROM ({found} EXCEPT FROM done)",
+                cursor, "waiting", f"SELECT id, row_number() OVER () AS place FROM ({found} EXCEPT FROM done)"
             )
             cursor.execute("INSERT INTO done SELECT id FROM waiting")
-            parts = math.ceil(waiting / _THINGS)
+            parts = math.ceil(max(weight, waiting * _PER_THING * 2) / most) if waiting else 0
             for part in range(parts):
-                if part and scalar(cursor, "SELECT count(*) FROM page") > 3 * _PAGES:
+                if part and scalar(cursor, "SELECT count(*) FROM page") * _PER_THING > most / 2:
                     places.forget()
-                keep(cursor, "candidate", f"SELECT id FROM waiting WHERE batch = {part}")
+                keep(cursor, "candidate", f"SELECT id FROM waiting WHERE place % {parts} = {part}")
                 if find_results(cursor, places, self._class):
                     yield build_rows(cursor, self._tables, self._labeller)
-                self.share_done = (batch + (part + 1) / parts) / batches
+                self.share_done = (batch + (part + 1) / parts) / len(weights)
+
+    def _divide(self, cursor: Cursor, pages: str, most: float) -> list[int]:
+        """Keep each page's batch as `page_batch`, and return their weights. Only a lone page can pass the `most`.
+
+        Pages of one site share things, so they go together.
+        """
+        query = f"SELECT url, source FROM sources SEMI JOIN ({pages}) USING (source) ORDER BY url"
+        sources = dict(cursor.execute(query).fetchall())
+        known = sizes(self._record, list(sources))
+        weights, rows = [0], []
+        for url, source in sources.items():
+            facts, size = known.get(url, (0, 0))
+            weight = facts * _PER_FACT + size * _PER_BYTE + _PER_THING
+            if weights[-1] and weights[-1] + weight > most:
+                weights.append(0)
+            weights[-1] += weight
+            rows.append((source, len(weights) - 1))
+        keep_rows(cursor, "page_batch", as_arrow(rows, {"source": int, "batch": int}))
+        return weights
 
     def _label(self, row: Row) -> str:
         """A page's title stands in for a missing name."""
@@ -148,10 +165,10 @@ class DocumentMaker:
             "sources": row.sources,
             "homes": row.homes,
             "members": row.members,
-            "summary": row.summary,
+            "summary": (row.summary or "")[:800],
             "values": fields.card,
         }
-        sayings = (_prefixed(key, as_tokens(text)) for key, text in fields.sayings.items())
+        sayings = (_prefixed(key, spaced_tokens(text).split()) for key, text in fields.sayings.items())
         described = int(math.log2(row.size + 1)) + 2 * bool(row.homes) + 64 * has_name
         return {
             "id": row.id,
@@ -159,10 +176,10 @@ class DocumentMaker:
             "reads": [*row.parts, *row.pages],
             "links": row.links,
             "name": as_tokens(f"{name} {BREAK} {joined_codes(name)}".removesuffix(f" {BREAK} ")),
-            "title": as_tokens(without_markup(title)),
-            "text": as_tokens(without_markup(row.text[: 2 * MAX_TEXT])),
-            "page": as_tokens(f" {BREAK} ".join(texts.get(url, "") for url in row.homes)),
-            "linked": as_tokens(row.linked[:MAX_TEXT]),
+            "title": spaced_tokens(without_markup(title)),
+            "text": spaced_tokens(without_markup(row.text[: 2 * MAX_TEXT])),
+            "page": spaced_tokens(f" {BREAK} ".join(texts.get(url, "") for url in row.homes)),
+            "linked": spaced_tokens(row.linked[:MAX_TEXT]),
             "saying": f" {BREAK} ".join(sayings),
             "language": language,
             "tags": [*row.classes, *fields.tags],
@@ -190,8 +207,8 @@ def _fitting_name(row: Row) -> str:
     return best if not shared(row.label) and shared(best) > 2 else row.label
 
 
-def _prefixed(key: str, words: str) -> str:
-    return key + words.replace(" ", f" {key}") if words else ""
+def _prefixed(key: str, words: list[str]) -> str:
+    return key + f" {key}".join(words) if words else ""
 
 
 def _ahead(items: Iterator[T]) -> Iterator[T]:

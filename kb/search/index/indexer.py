@@ -53,7 +53,7 @@ class Indexer:
             touched = self._touched(reader, view, changes, vocabulary)
         if touched is None:
             logging.getLogger(__name__).info("Indexing all of %s", self._subject.perspective)
-            with view.generation.database.scanning(view.files):
+            with view.generation.database.indexing():
                 self._engine.write(self._reported(maker.everything(), maker), None, stamp, state.dumps())
             return
         pages, nodes = touched

@@ -12,7 +12,7 @@ from collections.abc import Mapping
 
 from kb.model.terms import Term, term_id
 from kb.model.values import Kind
-from kb.reasoning.sql import Cursor, among, keep
+from kb.reasoning.sql import Cursor, among, drop, keep
 from kb.record.documents.page_texts import headings
 from kb.record.record import Record
 from kb.search.index.tables import TermTables, as_arrow, keep_rows
@@ -35,10 +35,13 @@ _IS_PLAIN = (
     r"""kind IN (5, 6) AND regexp_full_match(text, '([A-OQ-Za-z]|P[a-z])[!-%''-;=-~]*( [!-%''-;=-~]+)*')"""
 )
 _SPELT = f"""
-    SELECT id, kind, text, number, is_foreign, is_url, is_long, is_url OR is_long OR ({_IS_PLAIN}) AS is_plain FROM (
+    SELECT id, kind, text, number, is_foreign, is_url, is_long,
+        if(id & 1 = 0 OR is_url OR is_long, true, {_IS_PLAIN}) AS is_plain
+    FROM (
         SELECT id, kind, if(strlen(text) > {MAX_TEXT}, left(text, {MAX_TEXT}), text) AS text, number,
-            id & 1 = 1 AND {_IS_URL} AS is_url, strlen(text) > {MAX_KEY} AND length(text) > {MAX_KEY} AS is_long,
-            kind = {Kind.TAGGED:d} AND NOT regexp_matches(right(term, 20), '"@en(-[^"]*)?$') AS is_foreign
+            id & 1 = 1 AND {_IS_URL} AS is_url,
+            if(strlen(text) > {MAX_KEY}, length(text) > {MAX_KEY}, false) AS is_long,
+            if(kind = {Kind.TAGGED:d}, NOT regexp_matches(right(term, 20), '"@en(-[^"]*)?$'), false) AS is_foreign
         FROM terms_of('unspelt'))"""
 _LITERALS = f"""
     SELECT id, kind, text, is_foreign, is_url, coalesce(label, if(is_long, left(text, {MAX_KEY}), text)) AS label,
@@ -100,11 +103,9 @@ class Labeller:
         )
         keep(cursor, "unspelt", "SELECT id FROM wanted UNION SELECT o FROM name")
         keep(cursor, "spelt", _SPELT)
-        odd = cursor.execute(
-            "SELECT id, kind, text, number FROM spelt WHERE id & 1 = 1 AND NOT is_plain"
-        ).fetchall()
+        odd = cursor.execute("SELECT id, kind, text, number FROM spelt WHERE NOT is_plain").fetchall()
         keep_rows(cursor, "read_text", as_arrow([_read_literal(*row) for row in odd], _READ_COLUMNS))
-        keep(cursor, "literal", _LITERALS)
+        cursor.execute(f"CREATE OR REPLACE TEMP VIEW literal AS {_LITERALS}")
         keep(cursor, "best_name", _BEST_NAMES)
         nameless = cursor.execute(_NAMELESS).fetchall()
         pages = [address for _, address, is_page in nameless if is_page]
@@ -120,3 +121,4 @@ class Labeller:
             rows.append((id, label, text_key(label), bool(name)))
         keep_rows(cursor, "other_name", as_arrow(rows, {"id": int, "label": str, "key": str, "named": bool}))
         keep(cursor, "value", _VALUES)
+        drop(cursor, "spelt", "read_text")

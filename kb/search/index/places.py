@@ -14,7 +14,7 @@ from kb.model.namespaces import RDF
 from kb.model.sites import site_of
 from kb.model.terms import term_id
 from kb.model.values import Kind
-from kb.reasoning.sql import TYPE_ID, Cursor, among, column, keep, quote
+from kb.reasoning.sql import TYPE_ID, Cursor, among, column, drop, keep, quote
 from kb.record.documents.page_texts import headings
 from kb.record.record import Record
 from kb.search.index.main_things import Choice, Election, Node, Page, Place, title_segments
@@ -72,7 +72,8 @@ _SUBJECTS = f"""
 _IS_WELL_KNOWN = " OR ".join(f"starts_with(address, {quote(namespace)})" for namespace in WELL_KNOWN)
 
 _NODES = f"""
-    WITH RECURSIVE spelt AS MATERIALIZED (SELECT id, kind, left(text, 2000) AS text FROM terms_of('unspelt')),
+    WITH RECURSIVE spelt AS MATERIALIZED (SELECT id, kind, if(strlen(text) > 2000, left(text, 2000), text) AS text
+        FROM terms_of('unspelt')),
     described AS MATERIALIZED (
         SELECT subject.* EXCLUDE (name), if(own.kind = {Kind.BLANK:d}, '', own.text) AS address,
             coalesce(if(starts_with(named.text, 'http'), '', named.text), '') AS name
@@ -171,6 +172,7 @@ class Places:
             INSERT INTO page FROM new_page;
             INSERT INTO place FROM choice UNION ALL
             SELECT source, node, place, 0, source, 0, true FROM node ANTI JOIN choice USING (source, node)""")
+        drop(cursor, "statement", "subject", "node")
 
 
 def _as_one(

@@ -1,11 +1,13 @@
-"""One row for each result, with all that its search document holds, from the tables of `results`."""
+"""All that the search documents of some results hold, from the tables of `results`.
 
-from typing import NamedTuple
+Texts are the bulk of it. They stay in the table `value`, and the rest refers to them by row number.
+"""
 
 from kb.model.namespaces import RDF
 from kb.model.terms import term_id
 from kb.model.values import Kind
-from kb.reasoning.sql import TYPE_ID, Cursor, among, keep, scalar
+from kb.reasoning.sql import TYPE_ID, Cursor, among, drop, keep, scalar
+from kb.search.index.batch import STEPS, Batch
 from kb.search.index.labels import Labeller
 from kb.search.index.main_things import Place
 from kb.search.index.tables import UNRANKED, TermTables
@@ -15,36 +17,7 @@ from kb.text.words import BREAK
 MAX_DEPTH, MAX_PARTS = 5, 500
 """How far parts are followed, and how many of a thing's at each depth."""
 MAX_SOURCES = 1000
-_LONGEST_VALUE = 2000
 _FIRST, _REST = term_id(RDF("first")), term_id(RDF("rest"))
-
-
-class Row(NamedTuple):
-    id: int
-    kind: int
-    address: str
-    label: str
-    named: bool
-    members: list[int]
-    other_names: list[int]
-    classes: list[str]
-    counted_classes: list[str]
-    sources: list[str]
-    sites: list[str]
-    pages: list[int]
-    homes: list[str]
-    title: str
-    language: str
-    parts: list[int]
-    links: list[int]
-    names: str
-    other_titles: str
-    summary: str
-    text: str
-    linked: str
-    size: int
-    cells: str
-    """A `cells.Cell` in JSON for each value along each path, with commas between."""
 
 
 def _edges(nodes: str, backwards: list[int]) -> str:
@@ -80,38 +53,36 @@ _FACTS = f"""
         SELECT coalesce(a.representative, s) AS s, usual AS p, coalesce(b.representative, o) AS o
         FROM stated_in('own_page') JOIN property ON property.id = p
         LEFT JOIN same a ON a.id = s LEFT JOIN same b ON b.id = o WHERE p != {TYPE_ID}),
-    copies AS (FROM edge ANTI JOIN used USING (s, p, o) SEMI JOIN used USING (s, o))
-    SELECT s, p, o, key, held, carded, searched, summary_rank, name_rank, address, code, copies.s IS NULL AS shown
-    FROM edge JOIN property ON id = p LEFT JOIN copies USING (s, p, o)
-    WHERE p != {TYPE_ID} AND (held OR carded OR searched) AND s IN (SELECT node FROM reach)"""
+    wanted AS MATERIALIZED (
+        SELECT s, p, o, property.rowid + 1 AS step, held, carded, searched, summary_rank, name_rank, address, code
+        FROM edge JOIN property ON id = p
+        WHERE p != {TYPE_ID} AND (held OR carded OR searched) AND s IN (SELECT node FROM reach)),
+    unused AS MATERIALIZED (FROM (SELECT s, p, o FROM wanted WHERE held OR carded) ANTI JOIN used USING (s, p, o)),
+    copies AS (FROM unused SEMI JOIN used USING (s, o))
+    SELECT wanted.*, copies.s IS NULL AS shown FROM wanted LEFT JOIN copies USING (s, p, o)"""
 
 # A repeat adds only the properties that those before it lack.
 _FIRST_STEPS = """
-    SELECT thing, key AS path, s, o, held, shown, code, address FROM member JOIN fact ON s = node
+    SELECT thing, step AS path, s, o, held, shown, code, address FROM member JOIN fact ON s = node
     SEMI JOIN (SELECT thing, p, min(rank) AS rank FROM member JOIN fact ON s = node WHERE held OR carded AND shown
         GROUP BY thing, p) USING (thing, p, rank)
     WHERE held OR carded AND shown"""
-_NEXT_STEPS = """
-    SELECT thing, path || key AS path, fact.s, fact.o, step.held AND fact.held AS held,
-        step.shown AND fact.shown AS shown, fact.code, fact.address
-    FROM (FROM {0} SEMI JOIN (SELECT thing, node AS o FROM reach WHERE is_part) USING (thing, o)) step
-    JOIN fact ON fact.s = step.o WHERE step.held AND fact.held OR step.shown AND fact.shown AND carded"""
+_NEXT_STEPS = f"""
+    SELECT thing, path * {STEPS} + fact.step AS path, fact.s, fact.o, so_far.held AND fact.held AS held,
+        so_far.shown AND fact.shown AS shown, fact.code, fact.address
+    FROM (FROM {{0}} SEMI JOIN (SELECT thing, node AS o FROM reach WHERE is_part) USING (thing, o)) so_far
+    JOIN fact ON fact.s = so_far.o WHERE so_far.held AND fact.held OR so_far.shown AND fact.shown AND carded"""
 
-# Lists and their functions cost DuckDB more than all the joins, so each value is written as JSON, and only joined up.
-_CELLS = f"""
-    SELECT thing, string_agg(concat(
-        '["', path, '",', held, ',', shown, ',', code, ',', o & 1 = 0 AND reach.node IS NULL,
-        ',', s % 1000, ',', json, ']'),
-        ',') AS cells
+_CELLS = """
+    SELECT thing, path, held, shown, code, o & 1 = 0 AND reach.node IS NULL AS is_open, s % 1000 AS holder,
+        value.rowid AS value
     FROM (SELECT thing, path, o, min(s) AS s, bool_or(shown) AS shown, bool_or(held) AS held, bool_or(code) AS code
         FROM step GROUP BY thing, path, o)
-    JOIN (
-        SELECT id, concat_ws(',', id, kind, to_json(if(strlen(text) > {_LONGEST_VALUE}, label, text)),
-            if(label = text, 'null', to_json(label)::VARCHAR), coalesce(to_json(key)::VARCHAR, 'null'), is_url,
-            if(scale IS NULL, 'null', concat('[', ordinal, ',', to_json(bucket), ',"', scale, '",', bare, ']'))) AS json
-        FROM value SEMI JOIN step ON id = o) ON id = o
+    JOIN value ON id = o
     LEFT JOIN (SELECT thing AS owner, node FROM reach WHERE is_part) reach ON owner = thing AND node = o
-    GROUP BY thing"""
+    ORDER BY thing, path"""
+_VALUES = """
+    SELECT id, kind, text, nullif(label, text) AS label, key, is_url, scale, ordinal, bucket, bare FROM value"""
 
 _ROWS = f"""
     WITH members AS (
@@ -141,14 +112,14 @@ _ROWS = f"""
         FROM (SELECT thing, label, bool_or(rank = 0) AS own FROM member JOIN name ON s = node JOIN value ON id = o
             WHERE NOT is_url GROUP BY ALL) GROUP BY thing),
     summaries AS (
-        SELECT thing, left(min_by(text, (summary_rank > 2, rank, is_foreign, summary_rank, o)), 800) AS summary
+        SELECT thing, min_by(value.rowid, (summary_rank > 2, rank, is_foreign, summary_rank, o)) AS summary
         FROM member JOIN fact ON s = node JOIN value ON id = o
         WHERE summary_rank < {UNRANKED} AND o & 1 = 1 AND label != '' AND NOT is_url GROUP BY thing),
     texts AS (
         SELECT thing, count(*) AS size, list(o) FILTER (is_link) AS links,
-            string_agg(text, ' {BREAK} ')
+            list(value.rowid)
                 FILTER (kind IN ({Kind.STRING:d}, {Kind.TAGGED:d}, {Kind.NUMBER:d}) AND NOT is_url) AS text,
-            string_agg(label, ' {BREAK} ') FILTER (is_link AND named) AS linked
+            list(value.rowid) FILTER (is_link AND named) AS linked
         FROM (
             SELECT DISTINCT thing, o, o & 1 = 0 AS is_link FROM reach JOIN fact ON s = node
             WHERE (searched OR held AND o & 1 = 0) AND (is_part OR name_rank = {UNRANKED}))
@@ -156,12 +127,12 @@ _ROWS = f"""
     SELECT id, kind, value.text, label, named, members, coalesce(other_names, []), coalesce(classes, []),
         coalesce(counted_classes, []), coalesce(sources, []), coalesce(sites, []), coalesce(pages, []),
         coalesce(homes, []), coalesce(title, ''), coalesce(language, ''), parts, coalesce(links, []),
-        coalesce(names, ''), coalesce(other_titles, ''), coalesce(summary, ''), coalesce(texts.text, ''),
-        coalesce(linked, ''), coalesce(size, 0), coalesce(cells, '')
+        coalesce(names, ''), coalesce(other_titles, ''), coalesce(size, 0), summary, coalesce(texts.text, []),
+        coalesce(linked, [])
     FROM members JOIN value ON id = thing JOIN parts USING (thing) LEFT JOIN other_names USING (thing)
     LEFT JOIN classes USING (thing) LEFT JOIN source_lists USING (thing) LEFT JOIN pages USING (thing)
     LEFT JOIN names USING (thing) LEFT JOIN summaries USING (thing) LEFT JOIN texts USING (thing)
-    LEFT JOIN cell USING (thing)"""
+    ORDER BY id"""
 
 
 def _follow_parts(cursor: Cursor, tables: TermTables) -> None:
@@ -186,7 +157,7 @@ def _follow_parts(cursor: Cursor, tables: TermTables) -> None:
             )
 
 
-def build_rows(cursor: Cursor, tables: TermTables, labeller: Labeller) -> list[Row]:
+def build_rows(cursor: Cursor, tables: TermTables, labeller: Labeller) -> Batch:
     _follow_parts(cursor, tables)
     keep(cursor, "fact", _FACTS)
     keep(cursor, "step_1", _FIRST_STEPS)
@@ -195,5 +166,7 @@ def build_rows(cursor: Cursor, tables: TermTables, labeller: Labeller) -> list[R
     steps = " UNION ALL ".join(f"FROM step_{depth + 1}" for depth in range(MAX_STEPS))
     cursor.execute(f"CREATE OR REPLACE TEMP VIEW step AS {steps}")
     labeller.describe(cursor, "SELECT o, NOT address FROM fact UNION ALL SELECT node, true FROM member")
-    keep(cursor, "cell", _CELLS)
-    return list(map(Row._make, cursor.execute(_ROWS).fetchall()))
+    rows, cells, values = (cursor.sql(query).to_arrow_table() for query in (_ROWS, _CELLS, _VALUES))
+    batch = Batch(rows, cells, values, [row.key for row in tables.properties])
+    drop(cursor, "edge", "fact", "value", *(f"step_{depth + 1}" for depth in range(MAX_STEPS)))
+    return batch

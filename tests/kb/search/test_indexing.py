@@ -105,7 +105,7 @@ def test_after_any_changes_it_equals_a_fresh_index(engine, seed, tmp_path, monke
                 fresh = tmp_path / f"fresh{step}"
                 shutil.copytree(store.path, fresh, ignore=shutil.ignore_patterns("views", "*.toml"))
                 with shoetree.open(fresh) as other, monkeypatch.context() as patch:
-                    patch.setattr(documents, "_PAGES", 5)
+                    patch.setattr(documents, "_BATCH_SHARE", 4e-5)
                     assert followed == answers(other)
 
 
@@ -184,14 +184,14 @@ def test_a_server_follows_the_record_with_no_visitor(store):
 
 KILLED = """
 import os, signal, sys, shoetree
-from kb.text.tantivy_index import TantivyEngine
-make, left = TantivyEngine._document, [int(sys.argv[1])]
+from kb.text import tantivy_index
+make, left = tantivy_index._as_json, [int(sys.argv[1])]
 def counted(*fields):
     left[0] -= 1
     if not left[0]:
         os.kill(os.getpid(), signal.SIGKILL)
     return make(*fields)
-TantivyEngine._document = staticmethod(counted)
+tantivy_index._as_json = counted
 shoetree.open().search("kettle")
 """
 

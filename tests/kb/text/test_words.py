@@ -1,9 +1,10 @@
+import random
 import re
 
 import pytest
 
 from kb.text.snippets import Highlighter
-from kb.text.words import Keyword, forms, keywords, tokens
+from kb.text.words import BREAK, Keyword, as_tokens, forms, keywords, spaced_tokens, tokens
 
 
 @pytest.mark.parametrize(
@@ -66,3 +67,25 @@ def test_a_snippet_marks_the_words_as_they_were_written():
 
 def test_no_snippet_without_a_match():
     assert Highlighter(keywords("art")).snippet(["a tart"]) == []
+
+
+def test_a_long_text_has_the_tokens_of_its_words():
+    chance = random.Random(0)
+    plain = ["Butter", "and", "co-op", "2.5", "snake_case", "a" * 61, "B" * 130, "\t", "\x00", "(x)!"]
+    odd = [
+        "Crème",
+        "Cre\u0300me",
+        "Søren’s",
+        "東京tower",
+        "½",
+        "Brand™",
+        "a\u00a0b",
+        "\ud800",
+        "é" * 70,
+        f" {BREAK} ",
+    ]
+    for _ in range(300):
+        words = chance.choices(plain, k=40) + chance.choices(odd, k=chance.randrange(5))
+        chance.shuffle(words)
+        text = "".join(word + chance.choice(["", " ", " ", ", "]) for word in words)
+        assert spaced_tokens(text).split() == as_tokens(text).split()
