@@ -62,11 +62,11 @@ class ElasticsearchReader:
     def _query(self, condition: Condition) -> Json:
         return as_query(condition, self._languages)
 
-    def counts(self, conditions: Sequence[Condition]) -> list[int]:
+    def counts(self, conditions: Sequence[Condition], within: Condition = EVERYTHING) -> list[int]:
         if not conditions:
             return []
         wanted = {"each": {"filters": {"filters": list(map(self._query, conditions))}}}
-        found = self._ask(size=0, query=self._query(EVERYTHING), aggs=wanted)
+        found = self._ask(size=0, query=self._query(within), aggs=wanted)
         return [item["doc_count"] for item in found["aggregations"]["each"]["buckets"]]
 
     def search(self, condition: Condition, order: Order, offset: int, limit: int) -> list[Found]:
@@ -77,7 +77,7 @@ class ElasticsearchReader:
         return [
             Found(
                 hit["sort"][-1],
-                hit["sort"][0] if scored or order.key else 0.0,
+                hit["sort"][0] if order.by in ("score", "numbers") else 0.0,
                 hit["fields"]["label"][0],
                 hit["fields"]["card"][0],
             )

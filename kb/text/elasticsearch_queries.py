@@ -126,6 +126,9 @@ def _in_field(field: str, weight: float, keyword: Keyword, languages: list[str])
 
 def as_sort(order: Order) -> list[Json]:
     way = "desc" if order.descending else "asc"
+    if order.by == "columns":
+        mode = "max" if order.descending else "min"
+        return [{f"columns.{order.key}": {"order": way, "mode": mode, "missing": "_last"}}, {"id": "asc"}]
     if order.key:
         nested = {"path": "numbers", "filter": {"term": {"numbers.key": order.key}}}
         mode = "max" if order.descending else "min"

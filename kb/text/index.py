@@ -4,7 +4,7 @@ from collections.abc import Collection, Iterable, Mapping, Sequence
 from typing import NamedTuple, Protocol, TypedDict
 
 from kb.model.errors import ShoetreeError
-from kb.text.conditions import Condition, TextField
+from kb.text.conditions import EVERYTHING, Condition, TextField
 
 TEXT_FIELDS: tuple[TextField, ...] = ("name", "title", "text", "page", "linked")
 
@@ -53,7 +53,10 @@ class SearchDocument(TypedDict):
 
 
 class Order(NamedTuple):
-    """By `score`, `standing`, `order`, or the `numbers` under a key, which every match must then have."""
+    """By `score`, `standing`, `order`, the `numbers` under a key, which every match must then have, or `columns`.
+
+    By one of the `columns`, documents without it come last, and equals go by id.
+    """
 
     by: str
     descending: bool = True
@@ -86,7 +89,8 @@ class Reader(Protocol):
     def state(self) -> str:
         """The rest of what the writer kept."""
 
-    def counts(self, conditions: Sequence[Condition]) -> list[int]: ...
+    def counts(self, conditions: Sequence[Condition], within: Condition = EVERYTHING) -> list[int]:
+        """How many of the documents that meet `within` meet each condition."""
 
     def search(self, condition: Condition, order: Order, offset: int, limit: int) -> list[Found]: ...
 

@@ -6,6 +6,7 @@ import threading
 from base64 import b64encode
 from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -13,7 +14,8 @@ import orjson
 import tantivy
 from tantivy import DocAddress, Index, IndexWriter, Query, Schema, SchemaBuilder
 
-from kb.text.conditions import Condition, WithId
+from kb.model.threads import in_thread
+from kb.text.conditions import EVERYTHING, Condition, all_of
 from kb.text.index import (
     TEXT_FIELDS,
     DamagedIndexError,
@@ -23,10 +25,13 @@ from kb.text.index import (
     Tally,
     TextUnavailableError,
 )
-from kb.text.tantivy_queries import QueryBuilder
+from kb.text.tantivy_orders import by_column, by_number, count_of
+from kb.text.tantivy_queries import QueryBuilder, as_text
 
 _HEAP, _SMALL_HEAP = 160_000_000, 30_000_000
-_SPARE_KEYS = 2000
+_MANY_DOCUMENTS, _COUNTING_THREADS = 20_000, min(os.cpu_count() or 1, 4)
+_SPARE_KEYS = 400
+"""Each segment reports this many more keys than are wanted. Reading a key costs more than counting it."""
 
 
 def _schema() -> Schema:
@@ -65,7 +70,7 @@ def _as_json(fields: dict[str, Any], *stored: str) -> str:
 
 class TantivyReader:
     def __init__(self, index: Index, folder: Path) -> None:
-        self._folder, self._searcher = folder, index.searcher()
+        self._folder, self._searcher, self._schema = folder, index.searcher(), index.schema
         self._build = QueryBuilder(index, self._searcher).build
         hits = self._searcher.search(Query.term_query(index.schema, "kind", "state", "basic"), 1).hits
         if not hits:
@@ -80,12 +85,18 @@ class TantivyReader:
         first, second = document["stored"]
         return document.get_first("id") or 0, first.decode(), second.decode()
 
-    def _count(self, query: Query) -> int:
-        return int(self._searcher.search(query, 1, order_by_field="id").count)  # type: ignore[attr-defined]
-
-    def counts(self, conditions: Sequence[Condition]) -> list[int]:
+    def counts(self, conditions: Sequence[Condition], within: Condition = EVERYTHING) -> list[int]:
+        """An aggregation evaluates `within` once for all, but takes only conditions in the query language."""
+        written = list(map(as_text, conditions))
         with _failures(self._folder):
-            return [self._count(self._build(condition)) for condition in conditions]
+            if within == EVERYTHING or not all(written) or not written:
+                return [
+                    count_of(self._searcher, self._build(all_of(condition, within)))
+                    for condition in conditions
+                ]
+            wanted = {str(place): {"filter": text} for place, text in enumerate(written)}
+            found = self._searcher.aggregate(self._build(within), wanted)
+        return [found[name]["doc_count"] for name in wanted]
 
     def search(self, condition: Condition, order: Order, offset: int, limit: int) -> list[Found]:
         limit = min(limit, self._searcher.num_docs - offset)
@@ -94,7 +105,8 @@ class TantivyReader:
         with _failures(self._folder):
             query = self._build(condition)
             if order.key:
-                hits = list(self._by_number(query, order, offset, limit))
+                by = by_number if order.by == "numbers" else by_column
+                hits = by(self._searcher, self._schema, query, order, offset, limit)
             elif order.by == "score":
                 hits = self._searcher.search(
                     query, limit, False, offset=offset, weight_by_field="weight"
@@ -108,23 +120,11 @@ class TantivyReader:
                 for score, id, *rest in stored
             ]
 
-    def _by_number(
-        self, query: Query, order: Order, offset: int, limit: int
-    ) -> Iterator[tuple[Any, DocAddress]]:
-        """A search cannot sort by a path in a JSON field, but an aggregation can, by its first value."""
-        first = {f"highest.{order.key}": "desc"} if order.descending else {f"numbers.{order.key}": "asc"}
-        sort = [first, {"standing": "desc"}, {"id": "asc"}]
-        wanted = {"top_hits": {"size": offset + limit, "sort": sort, "docvalue_fields": ["id"]}}
-        hits = self._searcher.aggregate(query, {"top": wanted})["top"]["hits"][offset:]
-        for hit in hits:
-            same = self._build(WithId("id", (hit["docvalue_fields"]["id"][0],)))
-            yield hit["sort"][0], self._searcher.search(same, 1, False).hits[0][1]
-
     def ids(self, condition: Condition, limit: int) -> list[int]:
         with _failures(self._folder):
             query = self._build(condition)
             # Room is set aside for as many hits as are asked for, so count them first.
-            limit = min(limit, self._count(query))
+            limit = min(limit, count_of(self._searcher, query))
             hits = self._searcher.search(query, limit, False, "id").hits if limit else []
         return [id for id, _ in hits]
 
@@ -133,8 +133,16 @@ class TantivyReader:
             name: {"terms": {"field": f"columns.{name}", "size": size, "segment_size": size + _SPARE_KEYS}}
             for name, size in sizes.items()
         }
+        threads = min(len(wanted), _COUNTING_THREADS if self._searcher.num_docs > _MANY_DOCUMENTS else 1)
+        if not threads:
+            return {}
+        own, *shares = (dict(list(wanted.items())[start::threads]) for start in range(threads))
         with _failures(self._folder):
-            found = self._searcher.aggregate(self._build(condition), wanted) if wanted else {}
+            query = self._build(condition)
+            others = [in_thread(partial(self._searcher.aggregate, query), share) for share in shares]
+            found = self._searcher.aggregate(query, own)
+            for other in others:
+                found |= other.result()
         return {
             name: Tally(
                 {bucket["key"]: bucket["doc_count"] for bucket in item["buckets"]},

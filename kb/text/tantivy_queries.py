@@ -27,6 +27,16 @@ def _unscored(query: Query) -> Query:
     return Query.const_score_query(query, 0.0)
 
 
+def as_text(condition: c.Condition) -> str:
+    """Keys and ranges in Tantivy's query language; empty for any other condition."""
+    match condition:
+        case c.InColumn(column, (key,)):
+            return f'columns.{column}:"' + key.replace("\\", "\\\\").replace('"', '\\"') + '"'
+        case c.Between(key, least, most):
+            return f"numbers.{key}:[{least} TO {most}]"
+    return ""
+
+
 class QueryBuilder:
     def __init__(self, index: Index, searcher: Searcher) -> None:
         self._index, self._schema, self._searcher = index, index.schema, searcher
@@ -60,8 +70,8 @@ class QueryBuilder:
                 return self._one_of("tags", tags)
             case c.WithId(field, ids):
                 return self._one_of(field, ids)
-            case c.Between(key, least, most):
-                return self._index.parse_query(f"numbers.{key}:[{least} TO {most}]")
+            case c.Between():
+                return self._index.parse_query(as_text(condition))
             case c.Saying(key, phrases):
                 return _any(self._phrase("saying", [key + word for word in phrase]) for phrase in phrases)
             case c.Starting(field, prefix):
@@ -98,9 +108,7 @@ class QueryBuilder:
             # A rare form of a common word must not count as a rare word.
             boost = self._idf(commonest) / self._idf(count) * (1 if form == word else _OTHER_FORM)
             query = Query.boost_query(self._term(field, form, "freq"), boost)
-            if len(languages) < len(self._languages):
-                query = query.and_must_match(_unscored(self._one_of("language", tuple(languages))))
-            queries.append(query)
+            queries.append(self._in_languages(query, languages))
         if keyword.joined:
             queries.append(self._term(field, keyword.joined, "freq"))
         if keyword.typo:
@@ -109,8 +117,18 @@ class QueryBuilder:
         return Query.disjunction_max_query(queries) if queries else Query.empty_query()
 
     @cached_property
-    def _languages(self) -> list[str]:
-        return [name for name, _ in self._searcher.terms_with_prefix("language", "")]
+    def _languages(self) -> dict[str, int]:
+        """The number of documents with each stemmer."""
+        return dict(self._searcher.terms_with_prefix("language", ""))
+
+    def _in_languages(self, query: Query, languages: list[str]) -> Query:
+        """It lists the documents of those languages or of the others, whichever are fewer."""
+        others = [name for name in self._languages if name not in languages]
+        if not others:
+            return query
+        fewer = min(languages, others, key=lambda names: sum(map(self._languages.__getitem__, names)))
+        listed = _unscored(_any(self._term("language", name) for name in fewer))
+        return query.and_must_not_match(listed) if fewer is others else query.and_must_match(listed)
 
     def _forms(self, field: str, word: str) -> dict[str, tuple[int, list[str]]]:
         """The words with the same stem, each with its number of documents and the languages that agree."""

@@ -89,7 +89,7 @@ class Fields:
             is_shown |= shown
             has_open |= is_open
             # Words after a number may be its unit, as in `250 kcal`; in a longer list they are more like `2 g salt`.
-            if scale and not code and (bare or len(cells) <= 2):
+            if scale and (scale == DATE or not code) and (bare or len(cells) <= 2):
                 amounts.append((ordinal, bucket, scale))
                 if bare:
                     continue

@@ -12,7 +12,7 @@ from kb.search.searcher import Searcher
 from kb.search.state import NO_SITE
 from kb.search.values import BUCKET_MARK, IRI_MARK, Shown, readable, shown, text_key
 from kb.search.vocabulary import Paths
-from kb.text.conditions import Condition, InColumn, all_of
+from kb.text.conditions import Condition, InColumn
 from kb.text.index import Order, Tally
 
 MAX_SITES = 48
@@ -34,13 +34,8 @@ def exact_counts(
 ) -> dict[str, int]:
     if tally.exact:
         return {key: tally.counts[key] for key in keys}
-    return dict(
-        zip(
-            keys,
-            searcher.reader.counts([all_of(InColumn(column, (key,)), condition) for key in keys]),
-            strict=True,
-        )
-    )
+    counts = searcher.reader.counts([InColumn(column, (key,)) for key in keys], condition)
+    return dict(zip(keys, counts, strict=True))
 
 
 def commonest(

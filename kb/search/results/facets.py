@@ -12,7 +12,6 @@ from kb.search.searcher import Coverage
 from kb.search.units import BASE_UNITS
 from kb.search.values import BUCKET_MARK, DATE, DURATION, NUMBER
 from kb.search.vocabulary import Paths, role_name
-from kb.text.conditions import all_of
 from kb.text.index import Tally
 
 MAX_FACETS = 8
@@ -153,9 +152,7 @@ def _add_ranges(
         bounds = (
             [Filter("min", facet.path, item.min), Filter("max", facet.path, item.max)] for item in ranges
         )
-        counts = searcher.reader.counts(
-            [all_of(lifted, condition_of(searcher, paths, each)) for each in bounds]
-        )
+        counts = searcher.reader.counts([condition_of(searcher, paths, each) for each in bounds], lifted)
         ranges = [
             Range(item.min, item.max, count) for item, count in zip(ranges, counts, strict=True) if count
         ]

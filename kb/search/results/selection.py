@@ -4,18 +4,21 @@ from collections import defaultdict
 from functools import cached_property, lru_cache
 
 from kb.model.sites import site_named
+from kb.search import roles
 from kb.search.query import LOCAL_FILES, Filter, Query
 from kb.search.results.filters import condition_of
 from kb.search.results.keywords import Match, in_name, match_keywords
 from kb.search.searcher import Searcher
 from kb.search.state import NO_SITE
 from kb.search.values import DATE
-from kb.search.vocabulary import Paths, key_of
+from kb.search.vocabulary import Paths, key_of, role_name
 from kb.text.conditions import EVERYTHING, Between, Condition, InColumn, Not, Tagged, WithId, all_of, any_of
 from kb.text.index import Found, Order
 from kb.text.words import tokens
 
 _RERANKED = 40
+_MOST_BY_COLUMN = 200
+"""The views sort many rows faster, and into the same order."""
 _MOST_IDS = 2_000_001
 _STANDING = Order("standing")
 
@@ -71,8 +74,11 @@ class Selection:
         if (limit := min(limit, self.total - offset)) <= 0:
             return []
         if paths:
-            keys = self._number_keys(paths)
-            return self._by_number(keys, descending, offset, limit) if keys else self._by_views(offset, limit)
+            if keys := self._number_keys(paths):
+                return self._by_number(keys, descending, offset, limit)
+            if limit <= _MOST_BY_COLUMN and (key := self._text_key(paths)):
+                return reader.search(self.condition, Order("columns", descending, key), offset, limit)
+            return self._by_views(offset, limit)
         if sort or not self.match.keywords:
             return reader.search(
                 self.condition, Order("order", descending) if sort else _STANDING, offset, limit
@@ -99,6 +105,15 @@ class Selection:
         if not used or used[0].scale == "text":
             return []
         return [("d" if used[0].scale == DATE else "n") + key for key in keys]
+
+    def _text_key(self, paths: Paths) -> str:
+        """The column to sort by, if it has every value and none of those has a size."""
+        searcher, keys = self.searcher, self.searcher.keys(paths) or ()
+        if len(keys) != 1 or searcher.open_paths is None or f"long:{keys[0]}" in searcher.open_paths:
+            return ""
+        sized = any_of(*(Between(kind + keys[0]) for kind in "nd"))
+        is_code = role_name(paths[0][-1].terms[0]) in roles.CODES
+        return "" if is_code or searcher.count(all_of(self.condition, sized)) else keys[0]
 
     def _by_number(self, keys: list[str], descending: bool, offset: int, limit: int) -> list[Found]:
         reader, valued = self.searcher.reader, any_of(*map(Between, keys))

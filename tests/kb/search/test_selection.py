@@ -43,6 +43,8 @@ good:z schema:name "Zoe Park" .
         ("without.by/name=park", "A"),
         ("sort=-size|offers/price", "CAB"),
         ("sort=-by", "BAC"),
+        ("sort=-name", "CBA"),
+        ("sort=name", "ABC"),
         ("sort=takes", "BAC"),
         ("sort=-takes", "ABC"),
         ("sort=-label", "CBA"),
@@ -105,3 +107,24 @@ def test_a_value_stays_text_in_sparql(goods):
 def test_the_web_search_quotes_the_class_and_the_values(demo_store):
     selection = select(demo_store, f"type=Faculty&is.memberOf=<{DEMO}university/merrow.html>&words=tides")
     assert as_web_search(selection) == '"faculty" member of "Merrow Institute" tides'
+
+
+def test_the_index_sorts_by_text_as_the_views_do(store):
+    colours = ['"Red"', '"red", "Écru"', "good:teal", '[ schema:name "Amber" ]', '"zinc", "Azure"', "[]"]
+    load(
+        store,
+        " ".join(
+            f"good:n{number} a good:Item {f'; good:colour {colours[number % 7]}' if number % 7 < 6 else ''} ."
+            for number in range(230)
+        ),
+    )
+    for way in ("", "-"):
+        selection = select(store, f"type=item&sort={way}colour")
+        paged = [found.id for offset in range(0, 230, 50) for found in selection.page(offset, 50)]
+        assert "_order_in_views" not in vars(selection)
+        assert paged == [found.id for found in selection.page(0, 230)]
+
+
+def test_a_code_that_is_a_moment_can_be_chosen(store):
+    load(store, 'good:a a good:Item ; schema:name "A" ; schema:sku "2020-01-02T03:04:05Z" .')
+    assert labels(store, "type=item&is.sku=2020-01-02T03:04:05Z") == ["A"]

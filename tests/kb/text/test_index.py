@@ -1,5 +1,6 @@
 """The contract of a search engine. Both must pass every test here."""
 
+import random
 import uuid
 from contextlib import ExitStack, closing
 
@@ -98,6 +99,57 @@ def test_conditions(reader, condition, expected):
 def test_orders_and_pages(reader, order, expected):
     pages = [reader.search(c.Between("nk"), order, offset, 3) for offset in (0, 3, 6)]
     assert [found.id for page in pages for found in page] == expected
+
+
+ODD_KEYS = [
+    'say "hi"',
+    "back\\slash\\",
+    "a:b (c) [d] *",
+    "12",
+    "true",
+    "2020-01-02",
+    "é\x1eurn:x",
+    "or",
+    "-",
+]
+
+
+@pytest.fixture(scope="module")
+def keyed(open_engine):
+    """A reader, and the keys of each of its documents. They are in several segments, and some were replaced."""
+    chance, engine, keys = random.Random(0), open_engine("keyed"), {}
+    for round in range(3):
+        news = {
+            id: chance.sample(ODD_KEYS, chance.choice([0, 1, 1, 6])) for id in chance.sample(range(1, 60), 25)
+        }
+        documents = [
+            search_document(id, "odd" if id % 2 else "even", columns={"k": own} if own else {})
+            for id, own in news.items()
+        ]
+        engine.write(documents, list(news) if round else None, str(round), "{}")
+        keys |= news
+    engine.settle()
+    return engine.reader(), keys
+
+
+def test_counts_within_a_condition_take_any_key(keyed):
+    reader, keys = keyed
+    expected = [sum(key in own for id, own in keys.items() if id % 2) for key in ODD_KEYS]
+    assert reader.counts([c.InColumn("k", (key,)) for key in ODD_KEYS], named("odd", quoted=True)) == expected
+
+
+@pytest.mark.parametrize("descending", [False, True])
+@pytest.mark.parametrize("size", [1, 4, 100])
+def test_pages_in_the_order_of_a_column(keyed, descending, size):
+    reader, keys = keyed
+    best = {id: (max if descending else min)(own) for id, own in sorted(keys.items()) if own}
+    expected = sorted(best, key=best.get, reverse=descending) + sorted(keys.keys() - best.keys())
+    for column, ids in (("k", expected), ("unused", sorted(keys))):
+        order = Order("columns", descending, column)
+        pages = [
+            reader.search(c.EVERYTHING, order, offset, size) for offset in range(0, len(keys) + size, size)
+        ]
+        assert [found.id for page in pages for found in page] == ids
 
 
 def test_a_tally_counts_documents(reader):
