@@ -3,6 +3,7 @@
 import hashlib
 from collections import Counter
 from collections.abc import Callable, Collection, Sequence
+from functools import lru_cache
 from itertools import chain
 from typing import NamedTuple, TypeAlias
 
@@ -19,6 +20,8 @@ Contexts: TypeAlias = Callable[[str], bytes | None]
 
 UNKNOWN_BASE = "https://unknown.invalid/"
 _LISTING_SYNTAXES = ("microdata", "rdfa", "microformats")
+_LONGEST_NAME = 200
+_is_valid_name = lru_cache(maxsize=4096)(iris.is_valid)
 
 
 def shorten(text: str, length: int = 80) -> str:
@@ -123,6 +126,10 @@ class Collector:
             return f"<{mended}>"
         self.report("invalid-iri", "error", f"{shorten(value)} is not a valid IRI.", line, near)
         return None
+
+    def name(self, value: str) -> Term | None:
+        """`iri` for a class or property, which the same page and others will use again."""
+        return f"<{value}>" if len(value) < _LONGEST_NAME and _is_valid_name(value) else self.iri(value)
 
     def resolve(self, base: str, reference: str) -> Term | None:
         return self.iri(iris.resolve(base, reference.strip(iris.SPACE)))

@@ -138,6 +138,8 @@ def _read_owl(collector: Collector, body: bytes, media_type: str, syntax: str) -
 def _read_markup(collector: Collector, body: bytes, media_type: str, format: str) -> None:
     from markup.html import needed_part
     from markup.html.reader import read_html
+    from markup.html.tree import parse_page
+    from markup.lowered import Lowered
     from markup.shoe.reader import links_of, mentions_shoe, read_shoe
 
     document = collector.document
@@ -147,10 +149,13 @@ def _read_markup(collector: Collector, body: bytes, media_type: str, format: str
     as_it_is = (
         document.encoding == "utf-8" and not document.problems and body[:1] < b"\x80" and body[-1:] != b"\x1a"
     )
-    if collector.wants("shoe") and mentions_shoe(text):
+    utf8 = body if as_it_is else text.encode(errors="replace")
+    lower = Lowered(utf8)
+    if collector.wants("shoe") and mentions_shoe(text, lower):
         document.shoe, problems = read_shoe(text.replace("\r\n", "\n"), document.url, strict=collector.strict)
         document.problems += problems
         collector.links.update(dict.fromkeys(links_of(document.shoe)))
         if document.shoe:
             document.syntaxes.append("shoe")
-    read_html(collector, text, body if as_it_is else None, format, has_shoe=bool(document.shoe))
+    tree = parse_page(collector, text, utf8, lower, xml=format != "html", has_shoe=bool(document.shoe))
+    read_html(collector, text, tree, format)

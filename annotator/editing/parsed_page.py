@@ -19,6 +19,7 @@ from markup.encoding import decode
 from markup.html.page import read_base
 from markup.html.tree import Tree, parse_page
 from markup.limits import MEGABYTE
+from markup.lowered import Lowered
 from markup.shoe.reader import mentions_shoe
 from markup.sniffing import sniff
 
@@ -52,7 +53,10 @@ class ParsedPage:
     def fresh_tree(self) -> Tree:
         """A tree for the caller to change."""
         xml = self.format in ("xhtml", "xml")
-        return parse_page(self._collector, self.text, None, xml=xml, has_shoe=mentions_shoe(self.text))
+        utf8 = self.text.encode(errors="replace")
+        return parse_page(
+            self._collector, self.text, utf8, Lowered(utf8), xml=xml, has_shoe=mentions_shoe(self.text)
+        )
 
     @cached_property
     def tree(self) -> Tree:
@@ -60,7 +64,11 @@ class ParsedPage:
 
     @cached_property
     def base(self) -> str:
-        return read_base(self._collector, self.tree) if re.search("(?i)<base", self.text) else self.url
+        return (
+            read_base(self._collector, self.tree.tags("base"))
+            if re.search("(?i)<base", self.text)
+            else self.url
+        )
 
     def absolute(self, reference: str) -> str:
         """Empty if it is no URL, or one that names nothing, such as `javascript:`."""

@@ -5,6 +5,7 @@ Equal terms are equal strings, so terms can be hashed, sorted and stored without
 
 import hashlib
 import re
+from functools import lru_cache
 from typing import NamedTuple, TypeAlias
 
 Term: TypeAlias = str
@@ -46,12 +47,16 @@ def iri(value: str) -> Term:
     return "<" + _NOT_IN_IRI.sub(lambda match: f"%{ord(match[0]):02X}", value) + ">"
 
 
+_datatype = lru_cache(maxsize=256)(iri)
+
+
 def literal(text: str, datatype: str | None = None, language: str | None = None) -> Term:
-    quoted = '"' + _NEEDS_ESCAPE.sub(_escape, text) + '"'
+    is_plain = text.isprintable() and '"' not in text and "\\" not in text
+    quoted = f'"{text if is_plain else _NEEDS_ESCAPE.sub(_escape, text)}"'
     if language:
         return f"{quoted}@{language.lower()}"
     if datatype and datatype != XSD_STRING:
-        return f"{quoted}^^{iri(datatype)}"
+        return f"{quoted}^^{_datatype(datatype)}"
     return quoted
 
 

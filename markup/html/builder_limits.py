@@ -5,6 +5,7 @@ from collections import Counter, defaultdict
 
 from markup.collector import Collector
 from markup.limits import MAX_ATTRIBUTES, MAX_HTML_DEPTH
+from markup.lowered import Lowered
 
 VOID = "area base basefont bgsound br col embed frame hr img input keygen link meta param source track wbr"
 _SELF_ENDING = "p td th tr tbody thead tfoot option colgroup caption html head body a form"
@@ -27,7 +28,7 @@ _TAG = re.compile(
 _FORMATTING = re.compile(
     r"<(?=[bcefinstuBCEFINSTU])((?i:b|big|code|em|font|i|nobr|s|small|strike|strong|tt|u))\s[^<>]*+>"
 )
-_MAYBE_FORMATTING = re.compile(rb"<[bcefinstuBCEFINSTU](?:[tmioTMIO][a-zA-Z]*+)?\s")
+_MAYBE_FORMATTING = re.compile(rb"<[bcefinstu](?:[tmio][a-z]*+)?\s")
 _START_TAG = re.compile(r"""<[A-Za-z](?:[^>=]++|=\s*+"[^"]*+"|=\s*+'[^']*+'|=)*+""")
 _ATTRIBUTE = re.compile(r"""[^\s/=]++(?:\s*+=\s*+(?:"[^"]*+"?|'[^']*+'?|\S*+))?""")
 # With fewer tags than this, even the worst nesting costs the tree builder well under a second.
@@ -35,18 +36,17 @@ _FEW_TAGS = 15_000
 _MAX_REOPENED = 1_000_000
 
 
-def within_limits(collector: Collector, source: str, utf8: bytes | None) -> bytes:
-    """The page in UTF-8, less what is past a limit. `utf8` is the source's bytes, if they are at hand."""
-    text, data = source, utf8 or source.encode(errors="replace")
-    # These two looks at the bytes are several times quicker than `count` and `_FORMATTING`.
-    tags = len(data) - len(data.replace(b"<", b""))
-    if tags * tags > 4 * _MAX_REOPENED and len(_MAYBE_FORMATTING.findall(data)) * tags > _MAX_REOPENED:
+def within_limits(collector: Collector, source: str, lower: Lowered) -> str:
+    """The page, less what is past a limit."""
+    text, tags = source, lower.count(b"<")
+    # This look at the bytes is several times quicker than `_FORMATTING`.
+    if tags * tags > 4 * _MAX_REOPENED and len(_MAYBE_FORMATTING.findall(lower.data)) * tags > _MAX_REOPENED:
         text = _limit_formatting(collector, text, tags)
     if tags > _FEW_TAGS:
         text = _limit_depth(collector, text)
     if len(text) > 8 * MAX_ATTRIBUTES:
         text = _limit_attributes(collector, text)
-    return data if text is source else text.encode(errors="replace")
+    return text
 
 
 def _limit_depth(collector: Collector, text: str) -> str:

@@ -83,7 +83,7 @@ def _state_tags(collector: Collector, tags: list[tuple[str, str]]) -> None:
             value = current[root] or value
         elif urls:
             subject = current.get(name.rpartition(":")[0]) or page
-        collector.add(subject, collector.iri(name), value)
+        collector.add(subject, collector.name(name), value)
 
 
 def read_dublin_core(collector: Collector, metas: list[LexborNode], links: list[LexborNode]) -> None:

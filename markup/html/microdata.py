@@ -178,7 +178,7 @@ class _MicrodataReader:
             return self._collector.iri(name)
         if not name.isalnum():
             name = quote(name, safe="!$&'()*+,;=:@/?", errors="replace")
-        return self._collector.iri((vocabulary or self._collector.base.partition("#")[0] + "#") + name)
+        return self._collector.name((vocabulary or self._collector.base.partition("#")[0] + "#") + name)
 
     def _value(self, element: LexborNode, attributes: dict[str, str | None]) -> Term | None:
         collector, tag = self._collector, element.tag

@@ -30,10 +30,12 @@ _ROOTS = re.compile(
     r"|review|review-aggregate|breadcrumb|x-[a-z-]+)|hentry|hfeed|hproduct|hrecipe|hresume|hreview|hreview-aggregate"
     r"|vcard|vevent|adr)(?!\S)"
 )
-_CANDIDATES = (
-    '[class*="h"]:is([class^="h-"], [class*=" h-"], [class*="hre"], .hentry, .hfeed, .hproduct),'
-    ".vcard, .vevent, .adr"
-)
+_CANDIDATES = {
+    **{word.encode(): f'[class*="{word}"]' for word in ("hentry", "hfeed", "hproduct", "vcard", "vevent")},
+    **dict.fromkeys((b"hrecipe", b"hresume", b"hreview"), '[class*="hre"]'),
+    b"adr": ".adr",
+    b"h-": r'[class*="h-"]:is([class^="h-"], [class*=" h-"], [class*="\a h-"], [class*="\9 h-"])',
+}
 _PROPERTY = re.compile(r"(?:p|u|dt|e)-(?:[a-z0-9]+-)?[a-z]+(?:-[a-z]+)*")
 _VALUE_CLASSES = frozenset(("value", "value-title"))
 _KEPT = ("href", "src", "alt", "title", "value", "content", "datetime", "data", "poster")
@@ -83,7 +85,9 @@ def _classic_names() -> frozenset[str]:
 
 
 def find_roots(tree: Tree) -> list[LexborNode]:
-    return outermost([each for each in tree.css(_CANDIDATES) if _ROOTS.search(each.attrs.get("class") or "")])
+    return outermost(
+        [each for each in tree.matching(_CANDIDATES) if _ROOTS.search(each.attrs.get("class") or "")]
+    )
 
 
 def read_microformats(collector: Collector, roots: list[LexborNode]) -> None:

@@ -2,10 +2,11 @@
 
 import re
 
+from markup.lowered import Lowered
+
 SYNTAXES = frozenset(("jsonld", "microdata", "opengraph"))
 
 _TAG = re.compile(rb"""(?:[^>=]++|=\s*+"[^"]*+"|=\s*+'[^']*+'|=(?!\s*+["']))*+>""")
-_LATE_TAG = re.compile(rb"<(?:meta|base)")
 _CANONICAL = re.compile(rb"""<link\s[^<>]*rel=["']?canonical""")
 _SMALL = 20_000
 
@@ -17,24 +18,21 @@ def needed_part(page: bytes, *, microdata: bool) -> bytes:
     """
     if len(page) < _SMALL:
         return page
-    lower = page.lower()
-    if microdata and (b"itemscope" in lower or b"itemtype" in lower):
-        return page
+    lower = Lowered(page)
     title, body = lower.find(b"</title"), lower.find(b"<body")
-    if not 0 <= title < body:
+    if not 0 <= title < body or (microdata and lower.has(b"itemscope", b"itemtype")):
+        return page
+    # Next.js spreads a block over several scripts.
+    if lower.has(b"self.__next_"):
+        return page
+    if lower.find(b"canonical", body) >= 0 and not _CANONICAL.search(lower.data, 0, body):
         return page
     end = _tag_end(lower, body)
-    if (script := lower.rfind(b"ld+json")) >= 0:
+    if (script := lower.find_last(b"ld+json")) >= 0:
         end = max(end, _script_end(lower, script))
-    has_canonical = _CANONICAL.search(lower, 0, body)
-    # Next.js spreads a block over several scripts. It names itself in the first of them, or in the head.
-    if lower.find(b"_next", 0, end) >= 0 and b"self.__next_" in lower:
-        return page
-    if not has_canonical and lower.find(b"canonical", body) >= 0:
-        return page
-    for tag in _LATE_TAG.finditer(lower, end):
-        if tag.start() >= end:
-            end = _tag_end(lower, tag.start())
+    for name in (b"<meta", b"<base"):
+        while (start := lower.find(name, end)) >= 0:
+            end = _tag_end(lower, start)
     part = page[:end]
     return part if _settles_encoding(part, page) else page
 
@@ -54,12 +52,12 @@ def _is_utf8(data: bytes) -> bool:
     return True
 
 
-def _tag_end(page: bytes, start: int) -> int:
-    tag = _TAG.match(page, start)
-    return tag.end() if tag else len(page)
+def _tag_end(page: Lowered, start: int) -> int:
+    tag = _TAG.match(page.data, start)
+    return tag.end() if tag else len(page.data)
 
 
-def _script_end(page: bytes, start: int) -> int:
+def _script_end(page: Lowered, start: int) -> int:
     end = page.find(b"</script", start)
     # After `<!--`, a script may run past its first end tag.
-    return len(page) if end < 0 or page.find(b"<!--", start, end) >= 0 else _tag_end(page, end)
+    return len(page.data) if end < 0 or page.find(b"<!--", start, end) >= 0 else _tag_end(page, end)

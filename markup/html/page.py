@@ -31,17 +31,19 @@ _REFRESH = re.compile(r"""url\s*=\s*['"]?([^'"]+)""", re.IGNORECASE)
 _SHELL_TEXT = 200
 
 
-def read_base(collector: Collector, tree: Tree) -> str:
+def read_base(collector: Collector, bases: list[LexborNode]) -> str:
     """HTML section 2.4.3: the first `base` with an `href`."""
-    for element in tree.tags("base"):
+    for element in bases:
         if (href := element.attributes.get("href")) is not None:
             return iris.mend(iris.resolve(collector.base, href.strip())) or collector.base
     return collector.base
 
 
-def read_head(collector: Collector, tree: Tree, metas: list[LexborNode], base: str) -> None:
+def read_head(
+    collector: Collector, tree: Tree, titles: list[LexborNode], metas: list[LexborNode], base: str
+) -> None:
     document = collector.document
-    title = next((each for each in tree.tags("title") if each.parent and each.parent.tag != "svg"), None)
+    title = next((each for each in titles if each.parent and each.parent.tag != "svg"), None)
     document.title = " ".join(title.text().split()) if title else ""
     root = tree.root.attributes
     languages: dict[str, str] = {}

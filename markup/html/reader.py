@@ -15,7 +15,7 @@ from markup.html.microdata import read_microdata
 from markup.html.microformats import find_roots, read_microformats
 from markup.html.ontobroker import read_ontobroker
 from markup.html.rdfa import Host, RdfaReader, outline
-from markup.html.tree import Tree, outermost, parse_page
+from markup.html.tree import Tree, outermost
 from markup.jsonld.nextjs import pushed_blocks
 from markup.jsonld.reader import JsonLdReader
 from markup.placing import line_of
@@ -25,18 +25,17 @@ _MAX_MISSES = 20
 _XHTML_RDFA = re.compile(r"""DTD XHTML|version\s*=\s*["']XHTML\+RDFa""")
 
 
-def read_html(collector: Collector, text: str, utf8: bytes | None, format: str, *, has_shoe: bool) -> None:
-    """`format` is html, xhtml or xml. `utf8` is the text's bytes, if they are at hand."""
-    tree = parse_page(collector, text, utf8, xml=format != "html", has_shoe=has_shoe)
-    base = collector.base = page.read_base(collector, tree)
-    metas = tree.tags("meta")
-    page.read_head(collector, tree, metas, base)
-    links = tree.tags("link")
+def read_html(collector: Collector, text: str, tree: Tree, format: str) -> None:
+    """`format` is html, xhtml or xml."""
+    elements = tree.metadata()
+    metas, links = elements["meta"], elements["link"]
+    base = collector.base = page.read_base(collector, elements["base"])
+    page.read_head(collector, tree, elements["title"], metas, base)
     page.read_relations(collector, links, base)
     if not collector.facts_only:
         page.read_hyperlinks(collector, tree, base)
-    scripts = [(each, (each.attrs.get("type") or "").strip().lower()) for each in tree.tags("script")]
-    _read_scripts(collector, scripts, text, xml=format != "html")
+    scripts = [(each, (each.attrs.get("type") or "").strip().lower()) for each in elements["script"]]
+    _read_scripts(collector, scripts, text, xml=format != "html", has_next=tree.lower.has(b"self.__next_"))
     roots = find_roots(tree) if collector.wants("microformats") else []
     if collector.strict:
         _read_attributes(collector, tree, metas, links, text, format)
@@ -47,7 +46,7 @@ def read_html(collector: Collector, text: str, utf8: bytes | None, format: str, 
         _read_attributes(collector, tree, metas, links, text, format)
     with collector.reading("microformats"):
         read_microformats(collector, roots)
-    if collector.wants("rdfxml") and _RDF_ELEMENT.search(text):
+    if collector.wants("rdfxml") and tree.lower.has(b":rdf", b"<rdf") and _RDF_ELEMENT.search(text):
         from markup.html.embedded_rdf import read_embedded_rdf
 
         with collector.reading("rdfxml"):
@@ -98,7 +97,7 @@ def _read_rdfa(collector: Collector, tree: Tree, taken: set[int], text: str, for
 
 
 def _read_scripts(
-    collector: Collector, scripts: list[tuple[LexborNode, str]], source: str, *, xml: bool
+    collector: Collector, scripts: list[tuple[LexborNode, str]], source: str, *, xml: bool, has_next: bool
 ) -> None:
     """JSON-LD 1.1 section 7 and Turtle appendix A. Under `strict`, the URL's fragment selects a script."""
     fragment = unquote(collector.document.url.partition("#")[2]) if collector.strict else ""
@@ -119,7 +118,7 @@ def _read_scripts(
                 from markup.rdf.turtle import read_embedded_turtle
 
                 read_embedded_turtle(collector, _xml_text(text) if xml else text, line())
-    if collector.wants("jsonld") and not collector.strict and "self.__next_" in source:
+    if collector.wants("jsonld") and not collector.strict and has_next:
         _read_pushed(
             collector, reader, [script.text() for script, kind in scripts if "json" not in kind], blocks
         )

@@ -1,7 +1,7 @@
 """Parsing a page (HTML section 13.2), and taking values from its elements."""
 
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from typing import TYPE_CHECKING, Generic, TypeVar
 
 from selectolax.lexbor import LexborDocumentOptions, LexborHTMLParser, LexborNode
@@ -11,6 +11,7 @@ from kb.model.terms import Term, literal, local_name
 from markup import schemaorg
 from markup.collector import Collector
 from markup.html.builder_limits import VOID, within_limits
+from markup.lowered import Lowered
 
 if TYPE_CHECKING:
     from markup.html.xml_elements import XmlElement
@@ -27,11 +28,24 @@ _TIME = re.compile(
     r"|(?P<duration>-?P(?=.)(?:\d+Y)?(?:\d+M)?(?:\d+D)?(?:T(?=.)(?:\d+H)?(?:\d+M)?(?:\d+(?:\.\d+)?S)?)?)",
     re.ASCII,
 )
+# Each selector has a word that a page must hold for it to match.
 _INDEXED = {
-    "microdata": "[itemscope],[itemtype],[itemprop],[itemprop-reverse]",
-    "rdfa": '[property],[typeof],[rev],[vocab],[rel*=":"],[rel*="license" i],[rel*="describedby" i]',
-    "ontobroker": "[onto]",
+    "microdata": {
+        b"itemscope": "[itemscope]",
+        b"itemtype": "[itemtype]",
+        b"itemprop": "[itemprop]",
+        b"itemprop-reverse": "[itemprop-reverse]",
+    },
+    "rdfa": {
+        b"property": "[property]",
+        b"typeof": "[typeof]",
+        b"rev": "[rev]",
+        b"vocab": "[vocab]",
+        b"rel": '[rel]:is([rel*=":"],[rel*="license" i],[rel*="describedby" i])',
+    },
+    "ontobroker": {b"onto": "[onto]"},
 }
+_METADATA = ("base", "title", "meta", "link", "script")
 _SELF_CLOSED = re.compile(r"""<([A-Za-z][^\s/<>]*+)((?:[^<>"'/]++|"[^"<]*+"|'[^'<]*+')*+)/>""")
 _SHOE_TAG = re.compile(
     r"</?(?:def-\w++|inf-\w++|use-ontology|ontology|instance|category|relation|arg|comparison)\b[^<>]*+>",
@@ -42,14 +56,25 @@ _SHOE_TAG = re.compile(
 class Tree:
     """A parsed page, searched once for the attributes that carry the markup that is wanted."""
 
-    def __init__(self, markup: bytes, syntaxes: Iterable[str]) -> None:
+    def __init__(self, markup: bytes, lower: Lowered, syntaxes: Iterable[str]) -> None:
         self._parser = LexborHTMLParser(markup, options=LexborDocumentOptions.WO_EVENTS)
         root = self._parser.root
         assert root is not None, "the tree builder always makes an html element"
-        self.root = root
-        selector = ",".join(_INDEXED[syntax] for syntax in syntaxes)
-        found = once(self._parser.css(selector)) if selector else []
+        self.root, self.lower = root, lower
+        found = self.matching({word: item for name in syntaxes for word, item in _INDEXED[name].items()})
         self._attributed = [(each, each.attributes.keys()) for each in found]
+
+    def matching(self, selectors: Mapping[bytes, str]) -> list[LexborNode]:
+        """The elements that match any selector, of those whose word the page holds."""
+        selector = ",".join(dict.fromkeys(item for word, item in selectors.items() if self.lower.has(word)))
+        return once(self._parser.css(selector)) if selector else []
+
+    def metadata(self) -> dict[str, list[LexborNode]]:
+        """The elements of `_METADATA` by name, from one walk of the tree."""
+        found: dict[str, list[LexborNode]] = {name: [] for name in _METADATA}
+        for element in self._parser.css(",".join(_METADATA)):
+            found[element.tag or ""].append(element)
+        return found
 
     def having(self, *names: str) -> list[LexborNode]:
         """The elements with any of some attributes from `_INDEXED`, in document order."""
@@ -81,16 +106,21 @@ def once(elements: list[LexborNode]) -> list[LexborNode]:
     return list({element.mem_id: element for element in elements}.values())
 
 
-def parse_page(collector: Collector, source: str, utf8: bytes | None, *, xml: bool, has_shoe: bool) -> Tree:
-    """`utf8` is the source's bytes, if they are at hand."""
+def parse_page(
+    collector: Collector, source: str, utf8: bytes, lower: Lowered, *, xml: bool, has_shoe: bool
+) -> Tree:
+    """`utf8` and `lower` are the source's bytes."""
     text = source
     if has_shoe:
         # SHOE's tags are unclosed, so they would end the head and nest without end.
         text = _SHOE_TAG.sub("", text)
     if xml:
         text = _SELF_CLOSED.sub(_close, text)
-    markup = within_limits(collector, text, utf8 if text is source else None)
-    return Tree(markup, filter(collector.wants, _INDEXED))
+    if text is not source:
+        lower = Lowered(text.encode(errors="replace"))
+    text = within_limits(collector, text, lower)
+    markup = utf8 if text is source else text.encode(errors="replace")
+    return Tree(markup, lower, filter(collector.wants, _INDEXED))
 
 
 def _close(match: re.Match[str]) -> str:

@@ -6,6 +6,7 @@ from kb.model.document import Link, LinkKind
 from kb.model.problems import Problem
 from kb.model.shoe import Category, ShoeMarkup, ShoeOntology
 from kb.model.shoe_syntax import absolute_url, key_iri, looks_like_url
+from markup.lowered import Lowered
 from markup.shoe.elements import ElementReader, InvalidError
 from markup.shoe.instances import read_instances
 from markup.shoe.ontologies import OntologyReader
@@ -19,8 +20,10 @@ _SIGN = re.compile(
 )
 
 
-def mentions_shoe(text: str) -> bool:
+def mentions_shoe(text: str, lower: Lowered | None = None) -> bool:
     """Whether `read_shoe` is worth calling. Tags that other vocabularies share with SHOE do not count."""
+    if lower and not lower.has(b"ontology", b"<def-", b"<instance", b"<shoe", b"/shoe/"):
+        return False
     return bool(_SIGN.search(text)) or NAMESPACE in text
 
 
