@@ -3,10 +3,7 @@
 import itertools
 import re
 from decimal import Decimal
-from functools import cache
 from typing import cast
-
-from lark import Lark, Token, Tree, UnexpectedInput
 
 from kb.model.builtins import schedule
 from kb.model.errors import QueryError
@@ -17,36 +14,10 @@ from kb.model.values import Kind, number_literal, value_of
 from kb.ontology.mappings import mapped_terms
 from kb.ontology.shoe.claims import key_term
 from kb.perspectives.naming import Naming
+from kb.query.atoms.syntax import Argument, parse
 
 _LISTED = 4
-_GRAMMAR = r"""
-start: part (("," | "∧") part)* "."?
-?part: atom | comparison
-atom: (NAME | IRI) "(" argument ("," argument)* ")"
-comparison: argument OPERATOR argument
-?argument: VARIABLE | IRI | URL | NAME | CONSTANT | NUMBER | DATE | text
-text: STRING (LANGUAGE | "^^" (IRI | NAME))?
-
-VARIABLE: /[?$]\w+/
-IRI.2: /<[^\s<>"=?$][^\s<>"]*>/
-URL.2: /(https?|file):\/\/[^\s,()]+|(urn|mailto):[^\s,()]+/
-NAME: /[.:]?[^\W\d]([\w.:@#\/-]*[\w-])?/
-CONSTANT: /![\w.-]+/
-DATE.2: /\d{4}-\d\d-\d\d(T\d\d:\d\d(:\d\d(\.\d+)?)?(Z|[+-]\d\d:\d\d)?)?/
-NUMBER: /[+-]?(\d+(\.\d+)?|\.\d+)([eE][+-]?\d{1,3})?/
-STRING: /"([^"\\]|\\.)*"|'([^'\\]|\\.)*'|“[^”]*”/
-LANGUAGE: /@[A-Za-z]+(-[A-Za-z0-9]+)*/
-OPERATOR: /<=|>=|!=|==|[=<>~]/
-
-%ignore /\s+/
-%ignore /#[^\n]*/
-"""
 _ESCAPES = {"n": "\n", "t": "\t", "r": "\r"}
-
-
-@cache
-def _parser() -> Lark:
-    return Lark(_GRAMMAR, parser="lalr")
 
 
 class AtomQuery:
@@ -59,18 +30,12 @@ class AtomQuery:
         self.comparisons: list[Comparison] = []
         self.notes: list[str] = []
         self._anonymous = itertools.count()
-        try:
-            tree = _parser().parse(text)
-        except UnexpectedInput as error:
-            raise QueryError(_syntax_error(text, error)) from error
-        for part in tree.children:
-            assert isinstance(part, Tree)
-            if part.data == "atom":
-                self._add_atom(str(part.children[0]), tuple(map(self._argument, part.children[1:])))
+        for name, sign, written in parse(text):
+            arguments = tuple(map(self._argument, written))
+            if name:
+                self._add_atom(name, arguments)
             else:
-                left, sign, right = part.children
-                operator = cast(Operator, str(sign).replace("==", "="))
-                self.comparisons.append(Comparison(operator, self._argument(left), self._argument(right)))
+                self.comparisons.append(Comparison(cast(Operator, sign.replace("==", "=")), *arguments))
         bound = variables_of(choice[0] for choice in self.choices)
         for _ in schedule(self.comparisons, bound):
             pass
@@ -88,26 +53,27 @@ class AtomQuery:
             self.notes += [note] if note not in self.notes else []
         self.choices.append([Atom(term, arguments) for term in terms])
 
-    def _argument(self, node: Token | Tree[Token]) -> str:
-        if isinstance(node, Tree):
-            return self._text(*map(str, node.children))
-        match node.type:
-            case "VARIABLE":
-                variable = "?" + node[1:]
+    def _argument(self, argument: Argument) -> str:
+        kind, text, suffix = argument
+        match kind:
+            case "text":
+                return self._text(text, suffix)
+            case "variable":
+                variable = "?" + text[1:]
                 if variable == "?_":
                     return f"? unnamed {next(self._anonymous)}"
                 self.variables += [variable] if variable not in self.variables else []
                 return variable
-            case "IRI" | "URL":
-                address = node.strip("<>")
+            case "iri" | "url":
+                address = text.strip("<>")
                 return iri(address) if ":" in address else key_term(address, "")
-            case "NUMBER":
-                return number_literal(Decimal(str(node)))
-            case "DATE":
-                if moment := as_moment(str(node)):
+            case "number":
+                return number_literal(Decimal(text))
+            case "date":
+                if moment := as_moment(text):
                     return moment
-                raise QueryError(f"{node} is not a date.")
-        return self._individual(str(node))
+                raise QueryError(f"{text} is not a date.")
+        return self._individual(text)
 
     def _individual(self, name: str) -> Term:
         if name.lower() in ("true", "false"):
@@ -124,7 +90,7 @@ class AtomQuery:
             return key_term(name, "")
         return terms[0]
 
-    def _text(self, quoted: str, suffix: str = "") -> Term:
+    def _text(self, quoted: str, suffix: str) -> Term:
         text = re.sub(r"\\(.)", lambda match: _ESCAPES.get(match[1], match[1]), quoted[1:-1])
         if suffix.startswith("@"):
             return literal(text, language=suffix[1:])
@@ -149,11 +115,3 @@ def other_readings(argument: str) -> list[Term]:
         return [iri(text)]
     moment = as_moment(text)
     return [moment] if moment else []
-
-
-def _syntax_error(text: str, error: UnexpectedInput) -> str:
-    example = 'A query looks like: Person(?x), name(?x, ?n), ?n ~ "ann"'
-    token = getattr(error, "token", None)
-    if token is not None and token.type == "$END":
-        return f"The query ends too early. {example}" if text.strip() else f"The query is empty. {example}"
-    return f"The query cannot be read at line {error.line}, column {error.column}:\n{error.get_context(text)}{example}"
