@@ -15,15 +15,14 @@ from kb.model.problems import Problem
 from kb.model.sites import site_named
 from kb.ontology.catalogue import WEB, Catalogue
 from kb.perspectives.perspective import Choice, Perspective
-from kb.record.database import RECORD_FILE
-from kb.record.documents.pins import PINS
-from kb.record.documents.transfer import read_entries
-from kb.record.record import Record
+from kb.record.files import RECORD_FILE
+from kb.record.handle import RecordHandle
 from kb.settings import KnowledgeSettings
 from kb.views.damage import again_if_damaged
 from kb.views.place import views_root
 
 if TYPE_CHECKING:
+    from kb.record.record import Record
     from kb.search.follower import Follower
     from kb.search.searchers import Searchers
     from kb.views.manager import Views
@@ -53,7 +52,7 @@ class KnowledgeBase:
             folder.mkdir(parents=True, exist_ok=True)
         except OSError as error:
             raise StoreError(f"Cannot make the store's folder {folder}: {error.strerror}") from error
-        self.record = Record(self.folder, self.settings, create)
+        self._handle = RecordHandle(self.folder, self.settings, create)
         self._views: Views | None = None
         self._searchers: Searchers | None = None
         self._merger: Follower | None = None
@@ -80,7 +79,11 @@ class KnowledgeBase:
         if self._views:
             self._views.close()
             self._views = None
-        self.record.close()
+        self._handle.close()
+
+    @property
+    def record(self) -> "Record":
+        return self._handle.record
 
     @property
     def views(self) -> "Views":
@@ -88,7 +91,7 @@ class KnowledgeBase:
 
         with self._lock:
             if not self._views:
-                self._views = Views(self.folder, self.record, self.settings, self._perspective)
+                self._views = Views(self.folder, self._handle, self.settings, self._perspective)
                 self._views.on_progress = self._report
             return self._views
 
@@ -135,6 +138,9 @@ class KnowledgeBase:
     @contextmanager
     def scratch(self) -> Iterator["KnowledgeBase"]:
         """A temporary store that holds copies of this one's ontologies and named perspectives."""
+        from kb.record.documents.pins import PINS
+        from kb.record.documents.transfer import read_entries
+
         urls = {
             url for part in self.catalogue().parts if part.definitions or part.rules for url in part.sources
         }

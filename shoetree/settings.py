@@ -3,7 +3,6 @@
 import dataclasses
 import importlib
 import os
-import tomllib
 import types
 import typing
 from pathlib import Path
@@ -56,6 +55,8 @@ def _read_file(path: Path) -> dict[str, Any]:
         content = path.read_bytes()
     except (FileNotFoundError, NotADirectoryError):
         return {}
+    import tomllib
+
     from shoetree.cli.textfiles import decode_text
 
     try:

@@ -2,8 +2,8 @@
 
 from typing import Any
 
-from kb.record.database import FORMAT
 from kb.record.documents.totals import count_sites_and_marked
+from kb.record.files import FORMAT
 from shoetree.opened import OpenStore
 from workers.cluster.health import activity, services
 

@@ -2,9 +2,9 @@
 
 import re
 from collections import defaultdict
-from collections.abc import Collection, Iterable
+from collections.abc import Callable, Collection, Iterable, Mapping
 from functools import cached_property
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from kb.model.errors import QueryError, did_you_mean
 from kb.model.namespaces import OWL, PREFIXES, RDF, RDFS, is_built_in
@@ -33,9 +33,29 @@ class Use(NamedTuple):
 class Naming:
     """A perspective can name what its ontologies define, and what facts use from their namespaces."""
 
-    def __init__(self, perspective: Perspective, uses: Collection[Use]) -> None:
-        self.perspective = perspective
-        self.uses = uses
+    def __init__(self, perspective: Callable[[], Perspective], uses: Callable[[], Collection[Use]]) -> None:
+        self._perspective, self._uses = perspective, uses
+
+    def as_json(self) -> dict[str, Any]:
+        """What most queries need. With it, `restore` spares another process the compiling of ontologies."""
+        arities = {term: sorted(counts) for term, counts in self.arities.items()}
+        return {"arities": arities, "prefixes": self.prefixes, "is_open": self._is_open}
+
+    def restore(self, kept: Mapping[str, Any]) -> None:
+        self.arities = {term: set(counts) for term, counts in kept["arities"].items()}
+        self.prefixes, self._is_open = kept["prefixes"], kept["is_open"]
+
+    @property
+    def perspective(self) -> Perspective:
+        return self._perspective()
+
+    @property
+    def uses(self) -> Collection[Use]:
+        return self._uses()
+
+    @cached_property
+    def _is_open(self) -> bool:
+        return self.perspective.is_open
 
     @cached_property
     def arities(self) -> dict[Term, set[int]]:
@@ -134,7 +154,7 @@ class Naming:
         """Refuse a term that the perspective cannot name. `web` can name any, so there it is a warning."""
         if self._can_name(term):
             return None
-        if self.perspective.is_open:
+        if self._is_open:
             return self._unknown(term)
         raise QueryError(self._unknown(term))
 
@@ -142,20 +162,19 @@ class Naming:
         return is_built_in(term) or (relation_of(term) or term) in self.arities
 
     def _lookup(self, name: str) -> list[Term]:
-        perspective = self.perspective
         if name.startswith("<") or ":" in name:
             term = self.expand(name)
             return [term] if term and self._can_name(term) else []
         if "." in name and name not in self._by_name:
-            ontologies = perspective.catalogue.ontologies
-            starts = [item for item in perspective.levels[0] if item.language == "shoe" and item.known]
+            ontologies = self.perspective.catalogue.ontologies
+            starts = [item for item in self.perspective.levels[0] if item.language == "shoe" and item.known]
             chained = {resolve_reference(name, start, ontologies) for start in starts}
             return sorted(term for term in chained if term and self._can_name(term))
         candidates = self._by_name.get(name, [])
-        for level in perspective.levels:
+        for level in () if self._is_open else self.perspective.levels:
             owners = {item.iri for item in level}
-            nearest = [term for term in candidates if perspective.catalogue.owner(term) in owners]
-            if nearest and not perspective.is_open:
+            nearest = [term for term in candidates if self.perspective.catalogue.owner(term) in owners]
+            if nearest:
                 return nearest
         return candidates or ([_BUILT_IN_NAMES[name]] if name in _BUILT_IN_NAMES else [])
 

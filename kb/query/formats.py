@@ -7,7 +7,6 @@ from functools import lru_cache
 import orjson
 
 from kb.model.errors import ShoetreeError, UsageError
-from kb.model.serialize import write
 from kb.model.terms import XSD_STRING, Term, is_blank, is_iri, split_literal
 from kb.model.text import xml_characters
 from kb.model.values import display_text
@@ -173,6 +172,8 @@ def _write_tsv(result: Result) -> Iterator[str]:
 
 
 def _write_graph(lines: bytes, format: str) -> bytes:
+    from kb.model.serialize import write
+
     try:
         return write([(None, lines)], format, expanded=True)
     except ShoetreeError as error:

@@ -2,22 +2,21 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
-from typing import Any, Literal, TypeAlias
+from typing import Literal, TypeAlias
 
 import duckdb
-import pyarrow as pa
-import pyarrow.compute as pc
 
 from kb.model.errors import TooLargeError
 from kb.model.terms import Term, Triple
 from kb.query.limits import NO_LIMITS, Limits
-from kb.reasoning.dictionary import lent
+from kb.reasoning.lending import lent_ids
 from kb.reasoning.sql import keep, scalar
 
 Form: TypeAlias = Literal["select", "ask", "graph"]
 
 MAX_VALUES = 10_000_000
 """The most values (rows times columns) that an answer may hold."""
+_ROWS_AT_ONCE = 4096
 
 
 @dataclass(slots=True)
@@ -60,39 +59,37 @@ def decode(
     `terms` is the relation that has each id's `term`. It is read once, whatever the number of columns.
     The columns' `names` count towards the answer's size, since JSON and XML repeat them in each row.
     """
-    columns = _fetch(cursor, sql)
-    if not len(columns[0]):
+    ids: dict[int | None, int | None] = {}
+    columns = _fetch(cursor, sql, ids)
+    if not columns[0]:
         return [[] for _ in columns]
-    ids = pa.chunked_array([chunk for column in columns for chunk in column.chunks], pa.int64())
-    with lent(cursor, "wanted_ids", pa.table({"id": ids})):
-        wanted = f"SELECT id, term FROM {terms} SEMI JOIN wanted_ids USING (id)"
+    with lent_ids(cursor, [id for id in ids if id is not None]) as wanted_ids:
+        wanted = f"SELECT id, term FROM {terms} SEMI JOIN {wanted_ids} USING (id)"
         if limits.megabytes:
             # DuckDB keeps to its memory limit, so the terms stay there until their size is known.
             keep(cursor, "wanted_terms", wanted)
             wanted = "FROM wanted_terms"
-            sizes = "(SELECT id, strlen(term) AS size FROM wanted_terms)"
-            size = scalar(cursor, f"SELECT sum(size) FROM wanted_ids JOIN {sizes} USING (id)")
-            limits.check_size((size or 0) + len(columns[0]) * sum(map(len, names)))
-        known = cursor.sql(wanted).to_arrow_table()
+            limits.check_size(scalar(cursor, "SELECT coalesce(sum(strlen(term)), 0) FROM wanted_terms"))
+        known: dict[int | None, Term] = dict(cursor.execute(wanted).fetchall())
     # Rows share one string for each distinct term, which is what keeps a large answer small.
-    texts = known["term"].to_pylist()
-    # Filling the nulls would make Arrow import pandas, if that is installed.
-    places = pc.index_in(ids, value_set=known["id"])
-    length = len(columns[0])
-    return [
-        [None if place is None else texts[place] for place in places.slice(start, length).to_pylist()]
-        for start in range(0, len(ids), length)
-    ]
+    found = [list(map(known.get, column)) for column in columns]
+    if limits.megabytes:
+        size = sum(sum(map(len, filter(None, column))) for column in found)
+        limits.check_size(size + len(found[0]) * sum(map(len, names)))
+    return found
 
 
-def _fetch(cursor: duckdb.DuckDBPyConnection, sql: str) -> list[Any]:
-    reader = cursor.sql(sql).to_arrow_reader(500_000)
-    batches, size = [], 0
-    for batch in reader:
-        size += batch.num_rows * batch.num_columns
-        if size > MAX_VALUES:
+def _fetch(
+    cursor: duckdb.DuckDBPyConnection, sql: str, ids: dict[int | None, int | None]
+) -> list[list[int | None]]:
+    """The columns share one object for each id, which is put into `ids`."""
+    cursor.execute(sql)
+    columns: list[list[int | None]] = [[] for _ in cursor.description or ()]
+    while rows := cursor.fetchmany(_ROWS_AT_ONCE):
+        if (len(columns[0]) + len(rows)) * len(columns) > MAX_VALUES:
             raise TooLargeError(
                 f"The answer has more than {MAX_VALUES:,} values. Narrow the query, or page it with LIMIT."
             )
-        batches.append(batch)
-    return [column.cast(pa.int64()) for column in pa.Table.from_batches(batches, reader.schema).columns]
+        for column, values in zip(columns, zip(*rows, strict=True), strict=True):
+            column += map(ids.setdefault, values, values)
+    return columns

@@ -5,16 +5,25 @@ from collections import Counter, defaultdict
 from collections.abc import Collection, Iterable
 from functools import cached_property
 
-import pyarrow as pa
-
 from kb.model.sites import site_of
 from kb.model.terms import is_blank, plain, term_id
 from kb.reasoning import equality
 from kb.reasoning.claims import Claim, ClaimResolver, Partition, Refusal
-from kb.reasoning.dictionary import lent
 from kb.reasoning.engine import Engine, Limits
+from kb.reasoning.lending import lent
 from kb.reasoning.program import OPERATOR, Program
-from kb.reasoning.sql import SAME_AS_ID, TYPE_ID, Cursor, among, column, keep, quote, scalar, union
+from kb.reasoning.sql import (
+    SAME_AS_ID,
+    TYPE_ID,
+    Cursor,
+    among,
+    column,
+    keep,
+    number_table,
+    quote,
+    scalar,
+    union,
+)
 from kb.settings import KnowledgeSettings
 
 log = logging.getLogger(__name__)
@@ -87,6 +96,8 @@ class ClaimCollector:
                     blamed_site or "several sites",
                     reason,
                 )
+            import pyarrow as pa
+
             with lent(cursor, "refusals", pa.Table.from_pylist([item._asdict() for item in refusals])):
                 cursor.execute("INSERT INTO refused FROM refusals")
 
@@ -152,11 +163,7 @@ class ClaimCollector:
 
     def _keep_pairs(self, groups: Iterable[list[int]]) -> int:
         pairs = [(names[0], name) for names in groups for name in names[1:]]
-        columns = {
-            name: pa.array([pair[place] for pair in pairs], pa.int64()) for place, name in enumerate("ab")
-        }
-        with lent(self.cursor, "believed", pa.table(columns)):
-            return keep(self.cursor, "pairs", "FROM believed")
+        return keep(self.cursor, "pairs", f"FROM {number_table(pairs, ['a', 'b'])}")
 
     def _find_owners(self, names: Iterable[int]) -> None:
         """An IRI belongs to its host if the store has a document from there, or else to the operator if a loaded

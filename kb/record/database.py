@@ -9,11 +9,10 @@ from filelock import FileLock
 
 from kb.model.errors import StoreError
 from kb.record import postgres, sqlite, tables
-from kb.record.sqlite import RECORD_FILE as RECORD_FILE
+from kb.record.files import FORMAT, OPENING_LOCK, is_read_only
 from kb.servers import shown
 from kb.settings import KnowledgeSettings
 
-FORMAT = 2
 _MIGRATING = threading.Lock()  # Alembic keeps its context in a global.
 
 
@@ -39,11 +38,10 @@ def open_database(folder: Path, settings: KnowledgeSettings, create: bool = True
 
 
 def _open_sqlite(folder: Path) -> sa.Engine:
-    read_only = sqlite.is_read_only(folder)
+    read_only = is_read_only(folder)
     engine = sqlite.read_only_engine(folder) if read_only else sqlite.sqlite_engine(folder)
     try:
-        # SQLite does not wait for a lock while it switches to WAL, so first openings take turns.
-        with nullcontext() if read_only else FileLock(folder / "record.lock"):
+        with nullcontext() if read_only else FileLock(folder / OPENING_LOCK):
             sqlite.refuse_stale_log(folder)
             with engine.connect() as connection:
                 found = _format_of(connection)

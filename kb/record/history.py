@@ -7,31 +7,17 @@ So each change also has a random token.
 import hashlib
 import secrets
 from pathlib import Path
-from typing import NamedTuple
 
 import sqlalchemy as sa
 
+from kb.record.position import CURRENT, WITH_EARLIER_TOKEN, Position
 from kb.record.tables import history, store
 
 KEPT = 1_000_000
 """The latest changes whose tokens are kept. What was derived before those is derived again."""
 
 
-class Position(NamedTuple):
-    """A point in one record's log. Everything up to `sequence` is committed."""
-
-    identity: str
-    sequence: int
-    token: str = ""
-
-
-def _token_at(sequence: int | sa.ColumnElement[int]) -> sa.ScalarSelect[str]:
-    # A copied record, or a process of format 1 that outlived the migration, leaves numbers without a token.
-    earlier = sa.select(history.c.token).where(history.c.sequence <= sequence)
-    return earlier.order_by(history.c.sequence.desc()).limit(1).scalar_subquery()
-
-
-_CURRENT = sa.select(store.c.identity, store.c.sequence, _token_at(store.c.sequence))
+_CURRENT, _WITH_EARLIER_TOKEN = sa.text(CURRENT), sa.text(WITH_EARLIER_TOKEN)
 
 
 def current(connection: sa.Connection) -> Position:
@@ -49,9 +35,7 @@ def advance(connection: sa.Connection) -> int:
 
 
 def includes(connection: sa.Connection, position: Position) -> bool:
-    query = sa.select(store.c.identity, store.c.sequence, _token_at(position.sequence))
-    identity, sequence, token = connection.execute(query).one()
-    return bool(identity == position.identity and sequence >= position.sequence and token == position.token)
+    return position.leads_to(connection.execute(_WITH_EARLIER_TOKEN, {"sequence": position.sequence}).one())
 
 
 def instance_name(connection: sa.Connection, folder: Path) -> str:

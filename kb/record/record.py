@@ -17,8 +17,9 @@ from kb.record.cluster.tables import backlog
 from kb.record.database import open_database
 from kb.record.documents import blobs, pins
 from kb.record.documents.entries import DERIVED, Content, Entry, Page, Summary
-from kb.record.history import Position as Position
+from kb.record.files import is_read_only
 from kb.record.keys import is_key, key_refusal
+from kb.record.position import Position
 from kb.record.tables import changes, documents, needs, notes
 from kb.servers import shown
 from kb.settings import KnowledgeSettings
@@ -38,7 +39,7 @@ class Record:
         """Whether it is in PostgreSQL, where other machines may use it."""
         self.place = shown(self.settings.database_url) or str(folder)
         self.engine = open_database(folder, self.settings, create)
-        self.read_only = not self.shared and sqlite.is_read_only(folder)
+        self.read_only = not self.shared and is_read_only(folder)
         """Whether it is a file that this process may not change, as on a read-only mount."""
         self._checkpointer = sqlite.Checkpointer(self.engine, folder)
         self._writers = {

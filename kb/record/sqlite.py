@@ -4,7 +4,6 @@ A commit first reaches only `record.sqlite-wal`. People copy `record.sqlite` alo
 and emptied, as soon as writing pauses.
 """
 
-import os
 import sqlite3
 import threading
 import time
@@ -16,27 +15,11 @@ import orjson
 import sqlalchemy as sa
 
 from kb.model.errors import StoreError
+from kb.record.files import RECORD_FILE, log_of, log_size
 
-RECORD_FILE = "record.sqlite"
 _PATIENCE = 120
 _PAUSE = 0.25
 """Seconds without a write after which the log is emptied."""
-
-
-def _log_of(file: Path) -> Path:
-    return file.with_name(f"{file.name}-wal")
-
-
-def _log_size(file: Path) -> int:
-    try:
-        return _log_of(file).stat().st_size
-    except OSError:
-        return 0
-
-
-def is_read_only(folder: Path) -> bool:
-    file = folder / RECORD_FILE
-    return file.exists() and not (os.access(folder, os.W_OK) and os.access(file, os.W_OK))
 
 
 def sqlite_engine(folder: Path) -> sa.Engine:
@@ -78,10 +61,10 @@ def _begin(connection: sa.Connection) -> None:
 
 def _connect_read_only(file: Path) -> sqlite3.Connection:
     """A reader of a WAL needs the `-shm` file, and cannot make one here (sqlite.org/wal.html#readonly)."""
-    if _log_of(file).exists() and file.with_name(f"{file.name}-shm").exists():
+    if log_of(file).exists() and file.with_name(f"{file.name}-shm").exists():
         options = "mode=ro"
     else:
-        options = "mode=ro&vfs=unix-none" if _log_size(file) else "immutable=1"
+        options = "mode=ro&vfs=unix-none" if log_size(file) else "immutable=1"
     connection = sqlite3.connect(
         f"{file.as_uri()}?{options}", _PATIENCE, uri=True, isolation_level=None, check_same_thread=False
     )
@@ -105,12 +88,12 @@ def _show_as_format_2(connection: sqlite3.Connection, file: Path) -> None:
 def refuse_stale_log(folder: Path) -> None:
     """SQLite would apply the log of a killed process to a file restored under it, and so ruin that file."""
     file = folder / RECORD_FILE
-    if not (_log_size(file) and file.exists()):
+    if not (log_size(file) and file.exists()):
         return
     with suppress(FileNotFoundError):
-        if file.stat().st_ctime > _log_of(file).stat().st_ctime + 1 and not _is_sound(file):
+        if file.stat().st_ctime > log_of(file).stat().st_ctime + 1 and not _is_sound(file):
             raise StoreError(
-                f"{file} was replaced after {_log_of(file).name} was written, and the two do not fit. If you "
+                f"{file} was replaced after {log_of(file).name} was written, and the two do not fit. If you "
                 f"restored a backup, stop whatever uses the store and delete {file.name}-wal and "
                 f"{file.name}-shm, which belong to the file that you replaced. Nothing was changed."
             )
@@ -173,7 +156,7 @@ class Checkpointer:
 
     def _checkpoint(self, milliseconds: int) -> bool:
         """False if others were in the way. A failure loses nothing, since the log stays."""
-        if not _log_size(self._file):
+        if not log_size(self._file):
             return True
         with suppress(sqlite3.Error, sa.exc.DBAPIError), closing(self._engine.raw_connection()) as connection:
             cursor = connection.cursor()

@@ -15,7 +15,8 @@ from kb.model.digests import digest
 from kb.model.errors import ShoetreeError, StoreError
 from kb.model.terms import Term
 from kb.ontology.catalogue import WEB
-from kb.record.record import Position, Record
+from kb.record.position import Position
+from kb.record.record import Record
 from kb.search.follower import Follower
 from kb.search.pacing import Pacer
 from kb.search.searcher import Searcher, Surroundings

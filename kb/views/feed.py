@@ -9,11 +9,12 @@ import uuid
 import zlib
 from contextlib import suppress
 from pathlib import Path
-from typing import NamedTuple
-
-import pyarrow as pa
+from typing import TYPE_CHECKING, NamedTuple
 
 from kb.reasoning.sql import TYPE_ID, Cursor
+
+if TYPE_CHECKING:
+    import pyarrow as pa
 
 # The oldest steps go once there are this many, or once they hold more rows than half the perspective.
 _MOST_STEPS = 5_000
@@ -21,7 +22,6 @@ _ROWS_ALWAYS_KEPT = 1_000_000
 _PRUNED_EVERY = 50
 _ROW_BYTES = 24
 
-_FACTS = pa.schema([(name, pa.int64()) for name in "spo"])
 # A step is one table. Ids are never negative, so these values of `p` can mark its other rows.
 _MENTIONED, _SOURCE = -1, -2
 
@@ -29,11 +29,11 @@ _MENTIONED, _SOURCE = -1, -2
 class Changes(NamedTuple):
     """What differs between two generations. Each part is free of repeats, and may hold more than it must."""
 
-    facts: pa.Table
+    facts: "pa.Table"
     """The `(s, p, o)` that `merged` gained or lost. Each name of a thing whose names changed is a subject."""
-    mentioned: pa.Array
+    mentioned: "pa.Array"
     """The things that the old or the new version of a changed document speaks of."""
-    sources: pa.Array
+    sources: "pa.Array"
     """The documents that were added, replaced or removed."""
 
 
@@ -61,19 +61,23 @@ class Feed:
 
     def add(self, cursor: Cursor, previous: str, step: str, size: int) -> str:
         """Keep the rows of the query `step` as what followed the mark `previous`, and return the new mark."""
-        rows = cursor.sql(f"FROM ({step}) LIMIT {most_rows(size) + 1}").to_arrow_table()
+        rows = cursor.sql(
+            f"SELECT COLUMNS(*)::BIGINT FROM ({step}) LIMIT {most_rows(size) + 1}"
+        ).to_arrow_table()
         if len(rows) > most_rows(size):
             return self.start()
         mark = f"{_number(previous) + 1}-{uuid.uuid4().hex}"
-        self._write(mark, rows.cast(_FACTS).replace_schema_metadata({"previous": previous}))
+        self._write(mark, rows.rename_columns(list("spo")).replace_schema_metadata({"previous": previous}))
         if _number(mark) % _PRUNED_EVERY == 0 or len(rows) * _PRUNED_EVERY > most_rows(size):
             self._prune(most_rows(size) * _ROW_BYTES)
         return mark
 
     def between(self, first: str, second: str) -> Changes | None:
         """None if the steps from one mark to the other are not all there."""
+        import pyarrow as pa
+
         earlier, later = sorted((first, second), key=_number)
-        steps = [_FACTS.empty_table()]
+        steps = [pa.schema([(name, pa.int64()) for name in "spo"]).empty_table()]
         while later != earlier:
             if _number(later) <= _number(earlier) or not (step := self._read(later)):
                 return None
@@ -81,7 +85,9 @@ class Feed:
             steps.append(step[1])
         return _as_changes(pa.concat_tables(steps))
 
-    def _write(self, mark: str, rows: pa.Table) -> None:
+    def _write(self, mark: str, rows: "pa.Table") -> None:
+        import pyarrow as pa
+
         self.folder.mkdir(exist_ok=True)
         sink = pa.BufferOutputStream()
         with pa.ipc.new_stream(sink, rows.schema) as writer:
@@ -91,7 +97,9 @@ class Feed:
             file.write(_checksum(content))
             file.write(content)
 
-    def _read(self, mark: str) -> tuple[str, pa.Table] | None:
+    def _read(self, mark: str) -> "tuple[str, pa.Table] | None":
+        import pyarrow as pa
+
         try:
             stored = memoryview((self.folder / mark).read_bytes())
         except OSError:
@@ -120,7 +128,7 @@ def _number(mark: str) -> int:
     return int(number) if number.isdecimal() and token.isalnum() else -1
 
 
-def _as_changes(rows: pa.Table) -> Changes:
+def _as_changes(rows: "pa.Table") -> Changes:
     import pyarrow.compute as pc
 
     rows = rows.group_by(["s", "p", "o"], use_threads=False).aggregate([])

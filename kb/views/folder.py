@@ -15,6 +15,8 @@ from filelock import FileLock, Timeout
 from kb.model.digests import digest
 from kb.views.place import views_root
 
+NAMES = ".names"
+"""Ends the name of the file, beside a perspective's manifest, that holds its `Naming`."""
 LAYOUT = 2
 """Raised whenever views are laid out or derived differently, so that old ones are not reused."""
 STATED = "stated"
@@ -92,8 +94,8 @@ class ViewsFolder:
 
     def write(self, name: str, manifest: Manifest, suffix: str = ".json") -> None:
         text = json.dumps(manifest)
-        (self.scratch / name).write_text(f'["{digest((self.salt, text))}", {text}]')
-        os.replace(self.scratch / name, self.path / f"{name}{suffix}")
+        (written := self.scratch / uuid.uuid4().hex).write_text(f'["{digest((self.salt, text))}", {text}]')
+        os.replace(written, self.path / f"{name}{suffix}")
 
     def publish(self, name: str, manifest: Manifest) -> None:
         """Move the manifest's new files in from the scratch folder, and make it current. Hold `publish`."""
@@ -144,6 +146,7 @@ class ViewsFolder:
                 needed.update(files_of(manifest))
             else:
                 path.unlink()
+                path.with_suffix(NAMES).unlink(missing_ok=True)
                 shutil.rmtree(path.with_suffix(".changes"), ignore_errors=True)
         for path in self.path.glob("*.duckdb"):
             if path.stem not in needed:

@@ -11,7 +11,7 @@ from typing import TypeVar
 from kb.model.errors import LimitError, QueryError
 from kb.ontology.catalogue import Catalogue
 from kb.perspectives.perspective import Choice, Perspective
-from kb.record.record import Record
+from kb.record.handle import RecordHandle
 from kb.settings import KnowledgeSettings
 from kb.views.damage import again_if_damaged
 from kb.views.database import Database
@@ -32,14 +32,14 @@ MakePerspective = Callable[[str, Choice, Catalogue], Perspective]
 
 class Views:
     def __init__(
-        self, store: Path, record: Record, settings: KnowledgeSettings, make: MakePerspective
+        self, store: Path, handle: RecordHandle, settings: KnowledgeSettings, make: MakePerspective
     ) -> None:
-        self.record = record
+        self.handle = handle
         self.on_progress: Callable[[str], None] | None = None
         """Is given a short line now and then during a long build, in the thread that builds."""
         self.folder = ViewsFolder(store)
         self.database = Database(self.folder, settings, self._report)
-        self.stated = StatedView(self.database, record, settings)
+        self.stated = StatedView(self.database, handle, settings)
         self._make = make
         self._lock = threading.Lock()
         self._views: dict[Key, View] = {}
@@ -84,10 +84,10 @@ class Views:
         last = self._views.get(key)
         if last is None or not last.is_whole():
             return self._refresh(key)
-        if last.is_at(self.record.position()):
+        if last.is_at(self.handle.position()):
             self.folder.prepare()
             return last
-        if patience is None or not self.record.includes(last.generation.reached):
+        if patience is None or not self.handle.includes(last.generation.reached):
             return self._refresh(key)
         with self._lock:
             refresh = self._refreshing.get(key)
@@ -127,9 +127,11 @@ class Views:
     @again_if_damaged
     def _refresh(self, key: Key, on_latest_files: bool = False) -> View:
         name, choice, stated_only = key
-        inferred = None if stated_only else self._materialiser(key).current(on_latest_files)
+        materialiser = self._materialiser(key)
+        inferred = None if stated_only else materialiser.current(on_latest_files)
         stated = inferred.stated if inferred else self.stated.current()
-        view = View(choice, stated, inferred, partial(self._perspective, name, choice))
+        names_file = "" if stated_only or self.merge_behind else materialiser.name
+        view = View(choice, stated, inferred, partial(self._perspective, name, choice), names_file)
         self._keep(self._views, key, view)
         return view
 

@@ -16,32 +16,16 @@ from kb.model.terms import Term, iri, term_id
 from kb.ontology.shoe.claims import resolve_claims
 from kb.ontology.shoe.references import used_iri
 from kb.reasoning import dictionary
-from kb.reasoning.sql import KEY, RAW, Cursor, among, keep
+from kb.reasoning.encoding import encode, without_repeats
+from kb.reasoning.lending import lent
+from kb.reasoning.sql import KEY, Cursor, among, keep
 from kb.record.documents import blobs
 from kb.record.documents.entries import Content
 from kb.views import page_keys
 from kb.views.axioms import copy_axioms
 from kb.views.database import Database
 from kb.views.definitions import ShoeDefinitions
-
-BY_SOURCE = {
-    "sources": "source BIGINT, url VARCHAR, site VARCHAR, trusted BOOLEAN, aliases VARCHAR[], "
-    "canonical VARCHAR, delegates VARCHAR[]",
-    # `ontology` is the one that a SHOE claim commits to. An RDF fact has 0: its term decides.
-    "stated": f"s BIGINT {RAW}, p BIGINT, o BIGINT {RAW}, source BIGINT, ontology BIGINT",
-    "axioms": "source BIGINT, s VARCHAR, p VARCHAR, o VARCHAR",
-    "shoe": "source BIGINT, iri VARCHAR, definition BLOB",
-    "mentions": "source BIGINT, iri VARCHAR, url VARCHAR",
-    "problems": "source BIGINT, code VARCHAR, severity VARCHAR, line INTEGER, message VARCHAR",
-    "names": page_keys.NAMES,
-}
-TABLES = BY_SOURCE | {
-    "terms": dictionary.TERM_COLUMNS,
-    "fragments": page_keys.FRAGMENTS,
-    # How many more facts, or fewer, use a class or property than in the segments before.
-    "usage": "key BIGINT, term VARCHAR, facts BIGINT",
-    "replaced": "source BIGINT",
-}
+from kb.views.stated_tables import TABLES, create_tables, source_id
 
 _BATCH_BYTES = 4 << 20
 _THREADS = 2
@@ -51,14 +35,6 @@ _SHARED_ID = (
 )
 
 Block = tuple[bytes, int, int]
-
-
-def source_id(url: str) -> int:
-    return term_id(iri(url))
-
-
-def create_tables(cursor: Cursor, name: str) -> None:
-    cursor.execute("; ".join(f"CREATE TABLE {name}.{table} ({columns})" for table, columns in TABLES.items()))
 
 
 class SegmentWriter:
@@ -194,15 +170,15 @@ class SegmentWriter:
     def _encode(self, batch: Sequence[Block]) -> tuple[Any, Any]:
         lines, sources, ontologies = zip(*batch, strict=True)
         with self.database.cursor() as cursor:
-            facts, terms = dictionary.encode(cursor, lines, source=sources, ontology=ontologies)
+            facts, terms = encode(cursor, lines, source=sources, ontology=ontologies)
         if any(ontologies) or not self._split.issuperset(sources):
-            facts = dictionary.without_repeats(facts)
+            facts = without_repeats(facts)
         return facts, terms
 
     def _store(self, facts: Any, terms: Any) -> None:
         with (
-            dictionary.lent(self.cursor, "new_facts", facts),
-            dictionary.lent(self.cursor, "new_terms", terms),
+            lent(self.cursor, "new_facts", facts),
+            lent(self.cursor, "new_terms", terms),
         ):
             self.cursor.execute(
                 f"INSERT INTO {self.name}.stated FROM new_facts; INSERT INTO met FROM new_terms"
@@ -212,7 +188,7 @@ class SegmentWriter:
         for table, rows in self._rows.items():
             if rows:
                 columns = {f"c{place}": list(values) for place, values in enumerate(zip(*rows, strict=True))}
-                with dictionary.lent(self.cursor, "new_rows", pa.table(columns)):
+                with lent(self.cursor, "new_rows", pa.table(columns)):
                     self.cursor.execute(f"INSERT INTO {self.name}.{table} FROM new_rows")
                 rows.clear()
 

@@ -13,8 +13,8 @@ from kb.reasoning.slices import has_key
 from kb.reasoning.sql import KEY, SAME_AS_ID, TYPE_ID, Cursor, among, column, number_table, quote, with_keys
 from kb.views.axioms import AXIOM_KEYS
 from kb.views.folder import Manifest
-from kb.views.segment import source_id
 from kb.views.stated import Stated
+from kb.views.stated_tables import source_id
 
 _SPEAKER = f"if(trusted, '{OPERATOR}', coalesce(nullif({{}}, ''), url)) AS speaker"
 

@@ -11,12 +11,13 @@ from kb.ontology.catalogue import Catalogue
 from kb.ontology.owl.rdf_ontologies import namespace_iri
 from kb.perspectives.naming import Use
 from kb.reasoning.dictionary import terms_in
-from kb.record.record import Position, Record
+from kb.record.handle import RecordHandle
+from kb.record.position import Position
 from kb.settings import KnowledgeSettings
 from kb.views.database import Database
 from kb.views.definitions import DefinitionReader
 from kb.views.folder import STATED, Manifest
-from kb.views.stated_files import StatedWriter, merge_segments, relation_in
+from kb.views.stated_tables import relation_in
 from kb.views.tiers import Tiers, merge_if_due
 
 _LARGE = 200_000
@@ -35,7 +36,7 @@ class Stated:
         self._reader = reader
 
     def relation(self, table: str) -> str:
-        """SQL for one of the relations of `stated_files.relation_in`."""
+        """SQL for one of the relations of `relation_in`."""
         return relation_in(self.manifest, table)
 
     def from_sources(self, query: str, sources: str) -> str:
@@ -85,9 +86,9 @@ class Stated:
 
 
 class StatedView:
-    def __init__(self, database: Database, record: Record, settings: KnowledgeSettings) -> None:
+    def __init__(self, database: Database, handle: RecordHandle, settings: KnowledgeSettings) -> None:
         self.database = database
-        self.record = record
+        self.handle = handle
         self.settings = settings
         self.reader = DefinitionReader(database.folder.path.parent / "compiled")
         self.most_merged = float("inf")
@@ -96,7 +97,7 @@ class StatedView:
 
     def current(self, wanted: Position | None = None) -> Stated:
         """The published generation, once it holds all up to `wanted`: by default, all that is committed."""
-        wanted = wanted or self.record.position()
+        wanted = wanted or self.handle.position()
         folder = self.database.folder
         folder.prepare()
         latest = self._published()
@@ -105,7 +106,9 @@ class StatedView:
         with folder.lock(STATED):
             latest = self._published()
             if not latest or latest.position.sequence < wanted.sequence:
-                writer = StatedWriter(self.database, self.record, self.reader, self.settings)
+                from kb.views.stated_files import StatedWriter
+
+                writer = StatedWriter(self.database, self.handle.record, self.reader, self.settings)
                 manifest = (latest and writer.write_delta(latest.manifest)) or writer.write_base()
                 with folder.lock("publish"):
                     folder.publish(STATED, manifest)
@@ -113,6 +116,8 @@ class StatedView:
         return (self.merge(self.most_merged) and self._published()) or latest
 
     def merge(self, most: float) -> bool:
+        from kb.views.stated_files import merge_segments
+
         return merge_if_due(self.database, STATED, partial(merge_segments, self.database), most)
 
     def reopen(self, manifest: Manifest) -> Stated:
@@ -127,4 +132,4 @@ class StatedView:
         with self.database.folder.lock("publish"), suppress(duckdb.Error, OSError):
             if manifest := self.database.folder.read(STATED):
                 found = self._latest = self.reopen(manifest)
-        return found if found and self.record.includes(found.reached) else None
+        return found if found and self.handle.includes(found.reached) else None

@@ -1,16 +1,12 @@
-"""The segments of the stated view: reading them as one, adding one, and merging several.
-
-The first, the base, held every document when it was written. Each later one holds the documents that changed
-next, and lists in `replaced` those of them, and the removed ones, that an earlier segment has.
-"""
+"""Adding a segment to the stated view, and merging several."""
 
 import logging
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from functools import partial
 
 from kb.model.terms import Term
-from kb.reasoning.dictionary import CollisionError, digests_in, terms_in
-from kb.reasoning.sql import KEY, Cursor, among, keep, quote
+from kb.reasoning.dictionary import CollisionError
+from kb.reasoning.sql import KEY, Cursor, among, keep
 from kb.record.documents.entries import Content
 from kb.record.documents.pins import PINS
 from kb.record.record import Record
@@ -19,7 +15,8 @@ from kb.views import page_keys
 from kb.views.database import Database
 from kb.views.definitions import DefinitionReader
 from kb.views.folder import Manifest
-from kb.views.segment import BY_SOURCE, TABLES, SegmentWriter, create_tables, source_id
+from kb.views.segment import SegmentWriter
+from kb.views.stated_tables import BY_SOURCE, TABLES, create_tables, relation_in, source_id, summed_usage
 from kb.views.tiers import Segment, Tiers, count_rows
 
 log = logging.getLogger(__name__)
@@ -32,37 +29,6 @@ _DEAD_SHARE = 0.1
 
 class _ClaimsOutdatedError(Exception):
     """A SHOE ontology has changed, so the claims of all documents must be resolved again."""
-
-
-def relation_in(manifest: Manifest, table: str) -> str:
-    """SQL for one of `segment.TABLES`, or for `digests`, `uses(source, key, term)`, `joined` or `pins`."""
-    tiers = Tiers(manifest["segments"])
-    match table:
-        case "terms":
-            query = terms_in(*tiers.tables("terms"))
-        case "digests":
-            query = digests_in(*tiers.tables("terms"))
-        case "usage":
-            query = f"{_summed(tiers)} HAVING sum(facts) > 0"
-        case "uses":
-            keys = f"SELECT DISTINCT source, {KEY} AS key FROM {relation_in(manifest, 'stated')}"
-            query = (
-                f"SELECT source, key, term FROM ({keys}) JOIN {relation_in(manifest, 'usage')} USING (key)"
-            )
-        case "joined":
-            query = f"FROM {tiers.latest(table)}"
-        case "pins":
-            rows = [f"({quote(iri)}, {quote(site)}, {rank})" for iri, site, rank in manifest["pins"]]
-            values = ", ".join(["('', '', -1)", *rows])
-            query = f"FROM (VALUES {values}) pins(iri, site, rank) WHERE rank >= 0"
-        case _:
-            query = tiers.layered(table, "replaced", "source") if table in BY_SOURCE else tiers.whole(table)
-    return f"({query})"
-
-
-def _summed(tiers: Tiers) -> str:
-    rows = tiers.whole("usage")
-    return f"SELECT key, any_value(term) AS term, sum(facts)::BIGINT AS facts FROM ({rows}) GROUP BY key"
 
 
 class StatedWriter:
@@ -192,7 +158,7 @@ def merge_segments(database: Database, run: Tiers, is_base: bool) -> Segment:
         queries = {
             table: run.layered(table, "replaced", "source") for table in BY_SOURCE if run.filled(table)
         }
-        queries["usage"] = f"{_summed(run)} HAVING sum(facts) != 0"
+        queries["usage"] = f"{summed_usage(run)} HAVING sum(facts) != 0"
         if not is_base:
             queries["replaced"] = f"SELECT DISTINCT source FROM ({run.whole('replaced')})"
         used = f"SELECT unnest([s, p, o]) AS id FROM {name}.stated UNION SELECT source FROM {name}.sources"

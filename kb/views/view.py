@@ -21,8 +21,9 @@ canonical form. The macros `term_id(term)` and `string_term(text)` compute an id
 """
 
 from collections.abc import Callable, Iterable, Iterator
-from contextlib import contextmanager
-from functools import cached_property, partial
+from contextlib import contextmanager, suppress
+from functools import cache, cached_property, partial
+from typing import TYPE_CHECKING
 
 from kb.model.digests import digest
 from kb.model.errors import LimitError
@@ -30,15 +31,23 @@ from kb.model.terms import Term, term_id
 from kb.ontology.catalogue import Catalogue
 from kb.perspectives.naming import Naming
 from kb.perspectives.perspective import Choice, Perspective
-from kb.reasoning.equality import under_every_name
 from kb.reasoning.sql import Cursor, among, time_limit
-from kb.record.record import Position
+from kb.record.position import Position
 from kb.views.feed import Changes
+from kb.views.folder import NAMES
 from kb.views.inferred import Inferred, by_subject, holding
-from kb.views.selection import FactSelection
 from kb.views.stated import Stated
 
+if TYPE_CHECKING:
+    from kb.views.selection import FactSelection
+
 _IDS = "query_table(ids)"
+
+
+def _select(perspective: Perspective, stated: Stated) -> "FactSelection":
+    from kb.views.selection import FactSelection
+
+    return FactSelection(perspective, stated)
 
 
 class View:
@@ -47,6 +56,7 @@ class View:
     `version` differs between any two views that may differ in content; `position` is how far into the
     record's log this one reaches. `mark` names this generation of the perspective, for `changes_since`.
     The ontologies of a view with `inferred` are not compiled until they are asked for.
+    `names_file` is where the names that queries may use are kept for the next command.
     """
 
     def __init__(
@@ -55,7 +65,9 @@ class View:
         stated: Stated,
         inferred: Inferred | None,
         perspective: Callable[[Stated], Perspective],
+        names_file: str = "",
     ) -> None:
+        self._names_file = names_file
         self.generation = stated
         self.inferred = inferred
         self.position = stated.position
@@ -63,7 +75,9 @@ class View:
         self.files = [*stated.files, *(inferred.files if inferred else ())]
         self.version = digest((stated.position, choice, inferred and inferred.manifest["mark"]))
         self.mark: str = inferred.manifest["mark"] if inferred else self.version
-        selection = inferred.manifest["selection"] if inferred else self._selection.as_json()
+        selection = (
+            inferred.manifest["selection"] if inferred else _select(self.perspective, stated).as_json()
+        )
         admitted = stated.relation("sources")
         if choice.only_sites or choice.except_sites:
             admitted += f" WHERE source IN ({selection['sources']})"
@@ -73,7 +87,11 @@ class View:
         }
         if inferred:
             merged, same = inferred.merged(), inferred.tiers.latest("same")
-            facts = under_every_name(f"({merged})", same) if inferred.manifest["merges"] else merged
+            facts = merged
+            if inferred.manifest["merges"]:
+                from kb.reasoning.equality import under_every_name
+
+                facts = under_every_name(f"({merged})", same)
             near = inferred.merged(partial(holding, _IDS))
             relations |= {
                 "terms": inferred.terms(),
@@ -105,11 +123,17 @@ class View:
 
     @cached_property
     def naming(self) -> Naming:
-        return Naming(self.perspective, self._selection.uses)
-
-    @cached_property
-    def _selection(self) -> FactSelection:
-        return FactSelection(self.perspective, self.generation)
+        # The view holds its naming, and must be freed as soon as it is out of use, to let go of its files.
+        perspective = cache(partial(self._perspective, stated := self.generation))
+        naming = Naming(perspective, cache(lambda: _select(perspective(), stated).uses))
+        if self._names_file:
+            folder = stated.database.folder
+            if (kept := folder.read(self._names_file, NAMES)) and kept["version"] == self.version:
+                naming.restore(kept)
+            else:
+                with suppress(OSError):
+                    folder.write(self._names_file, naming.as_json() | {"version": self.version}, NAMES)
+        return naming
 
     def is_at(self, position: Position) -> bool:
         return self.position == self.generation.reached == position

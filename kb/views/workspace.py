@@ -10,9 +10,11 @@ from kb.model.terms import term_id
 from kb.perspectives.perspective import Perspective
 from kb.reasoning import dictionary
 from kb.reasoning.budgets import Risks
+from kb.reasoning.encoding import encode
 from kb.reasoning.engine import Engine
 from kb.reasoning.equality import under_representatives
 from kb.reasoning.identity import Identity
+from kb.reasoning.lending import lent
 from kb.reasoning.program import Clause, Program
 from kb.reasoning.slices import Slices
 from kb.reasoning.sql import KEY, NO_FACTS, Cursor, column, id_table, keep, number_table, quote, scalar
@@ -63,9 +65,9 @@ class Workspace:
         cursor, triples = self.cursor, self.perspective.given_triples()
         constants = [(TYPE, SAME_AS, term) for term in self.perspective.program.constants | {TYPE}]
         blocks = [join_ntriples(block) for block in (constants, *triples.values())]
-        facts, terms = dictionary.encode(cursor, blocks, block=range(len(blocks)))
+        facts, terms = encode(cursor, blocks, block=range(len(blocks)))
         speakers = f"[{', '.join(map(quote, triples))}]"
-        with dictionary.lent(cursor, "new_facts", facts), dictionary.lent(cursor, "encoded", terms):
+        with lent(cursor, "new_facts", facts), lent(cursor, "encoded", terms):
             keep(
                 cursor,
                 "given",

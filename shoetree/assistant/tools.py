@@ -17,7 +17,7 @@ from kb.ontology.catalogue import WEB
 from kb.query.answering import answer
 from kb.query.formats import as_table
 from kb.query.limits import Limits
-from kb.record.record import Position
+from kb.record.position import Position
 from kb.views.view import View
 from shoetree.assistant import facts as reading
 from shoetree.store import Store

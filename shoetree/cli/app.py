@@ -50,7 +50,8 @@ def _options(
     """Crawl structured data from the web, reason over it, and search it. Start with `shoetree demo`."""
 
 
-def build_app() -> typer.Typer:
+def build_app(only: str = "") -> typer.Typer:
+    """If `only` is a command with a module of its name, the other modules are left out."""
     app = typer.Typer(
         callback=_options,
         no_args_is_help=True,
@@ -59,8 +60,9 @@ def build_app() -> typer.Typer:
         rich_markup_mode=None,
         context_settings={"help_option_names": ["-h", "--help"]},
     )
-    for module in pkgutil.iter_modules(commands.__path__):
-        importlib.import_module(f"{commands.__name__}.{module.name}").register(app)
+    modules = [module.name for module in pkgutil.iter_modules(commands.__path__)]
+    for name in [only] if only in modules else modules:
+        importlib.import_module(f"{commands.__name__}.{name}").register(app)
     for command in app.registered_commands:
         assert command.callback
         command.name = command.name or command.callback.__name__
@@ -79,7 +81,7 @@ def main() -> None:
     atexit.register(gc.freeze)  # Nor would a last one be of any use.
     try:
         try:
-            build_app()(prog_name="shoetree")
+            build_app(*sys.argv[1:2])(prog_name="shoetree")
         finally:
             sys.stdout.flush()
     except ShoetreeError as error:

@@ -9,7 +9,8 @@ from kb.model.document import Document
 from kb.record import history, tables
 from kb.record.copying import copy_record
 from kb.record.documents.entries import Page, make_entry
-from kb.record.record import Position, Record
+from kb.record.position import Position
+from kb.record.record import Record
 from tests.released.reading import unpack
 from tests.support.servers import record_in
 

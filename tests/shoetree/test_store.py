@@ -4,6 +4,7 @@ import csv
 import io
 import json
 import pickle
+import pkgutil
 import subprocess
 import sys
 from datetime import date
@@ -11,6 +12,7 @@ from decimal import Decimal
 
 import pytest
 import rdflib
+import typer
 
 import shoetree
 from tests.support.knowledge import PREFIXES, ask, load, put
@@ -100,6 +102,14 @@ def test_a_relation_of_three_is_an_atom_a_node_in_sparql_and_itself_again_in_sho
         put(copy, "http://a.example/", SHOE.partition("<instance")[0])
         put(copy, "http://c.example/", store.export("shoe"), media_type="text/html")
         assert copy.export("ntriples") == store.export("ntriples")
+
+
+def test_each_module_of_commands_has_the_one_of_its_name():
+    """Only that module is imported when the command is run."""
+    from shoetree.cli import build_app, commands
+
+    for module in pkgutil.iter_modules(commands.__path__):
+        assert module.name in typer.main.get_command(build_app(module.name)).commands
 
 
 def test_help_loads_no_heavy_library():

@@ -12,7 +12,7 @@ from kb.model.rules import is_variable
 from kb.model.terms import Term
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(frozen=True)
 class Path:
     """`^`, `/`, `|`, `?`, `*` or `+` over its parts; or `!`, any property but the parts."""
 
@@ -29,7 +29,7 @@ class TriplePattern(NamedTuple):
         return [node for node in self if isinstance(node, str) and is_variable(node)]
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(frozen=True)
 class Call:
     """An operator's sign, a built-in function's name in capitals, or any other function's IRI as a term."""
 
@@ -37,7 +37,7 @@ class Call:
     arguments: tuple["Expression", ...]
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(frozen=True)
 class Exists:
     pattern: "Pattern"
 
@@ -45,7 +45,7 @@ class Exists:
 Expression: TypeAlias = str | Call | Exists
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(frozen=True)
 class Aggregate:
     name: str
     argument: Expression | None
@@ -54,68 +54,68 @@ class Aggregate:
     separator: str = " "
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(frozen=True)
 class Basic:
     """Without triples, this is the pattern whose one solution binds nothing."""
 
     triples: tuple[TriplePattern, ...] = ()
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(frozen=True)
 class Values:
     variables: tuple[str, ...]
     rows: tuple[tuple[Term | None, ...], ...]
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(frozen=True)
 class Service:
     silent: bool
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(frozen=True)
 class Join:
     left: "Pattern"
     right: "Pattern"
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(frozen=True)
 class LeftJoin:
     left: "Pattern"
     right: "Pattern"
     conditions: tuple[Expression, ...]
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(frozen=True)
 class Minus:
     left: "Pattern"
     right: "Pattern"
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(frozen=True)
 class Union:
     branches: tuple["Pattern", ...]
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(frozen=True)
 class Filter:
     pattern: "Pattern"
     conditions: tuple[Expression, ...]
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(frozen=True)
 class Extend:
     pattern: "Pattern"
     variable: str
     expression: Expression
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(frozen=True)
 class GraphPattern:
     pattern: "Pattern"
     name: str
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(frozen=True)
 class Group:
     pattern: "Pattern"
     keys: tuple[str, ...]
@@ -127,7 +127,7 @@ class Ordering(NamedTuple):
     descending: bool
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(frozen=True)
 class Select:
     """The solution modifiers, in the order in which they apply (15)."""
 
@@ -155,7 +155,7 @@ Pattern: TypeAlias = (
 )
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(frozen=True)
 class Dataset:
     """The sources that make up the default graph, and those that GRAPH ranges over (13.2)."""
 

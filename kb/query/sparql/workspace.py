@@ -8,13 +8,13 @@ from datetime import UTC, datetime
 from typing import Any
 
 import duckdb
-import pyarrow as pa
 
 from kb.model.errors import LimitError, TooLargeError
 from kb.model.terms import Term, plain, term_id
 from kb.model.values import value_of
 from kb.query.limits import Limits
 from kb.query.sparql.relations import RESOURCE, Origin, SqlRelation, column
+from kb.reasoning.lending import lent_rows
 
 MAX_TEXT = 16_000_000
 """The most characters in a string that a query computes."""
@@ -72,8 +72,8 @@ class Workspace:
         self.flush()
         name = into or f"step{next(self._numbers)}"
         statement = f"INSERT INTO {name}" if into else f"CREATE TEMP TABLE {name} AS"
-        arrays = {key: pa.array(values, pa.int64()) for key, values in columns.items()}
-        self._with_upload(f"{statement} FROM upload", arrays)
+        rows = list(zip(*columns.values(), strict=True))
+        self._with_upload(f"{statement} FROM {{}}", rows, dict.fromkeys(columns, "int64"))
         return name
 
     def materialise(self, relation: SqlRelation) -> SqlRelation:
@@ -123,15 +123,12 @@ class Workspace:
         if not self._pending:
             return
         pending, self._pending = self._pending, {}
-        values = [value_of(term) for term in pending.values()]
-        arrays = {
-            "id": pa.array(list(pending), pa.int64()),
-            "term": pa.array(list(pending.values()), pa.string()),
-            "kind": pa.array([int(value.kind) for value in values], pa.int8()),
-            "text": pa.array([plain(term) for term in pending.values()], pa.string()),
-            "number": pa.array([value.number for value in values], pa.float64()),
-        }
-        self._with_upload(self._insertion("upload"), arrays)
+        values = ((id, term, value_of(term)) for id, term in pending.items())
+        rows = [(id, term, int(value.kind), plain(term), value.number) for id, term, value in values]
+        types = dict(
+            zip(_TERM_COLUMNS.split(", "), ("int64", "string", "int8", "string", "double"), strict=True)
+        )
+        self._with_upload(self._insertion("{}"), rows, types)
 
     def _computed(self) -> str:
         if not self._has_computed:
@@ -146,7 +143,6 @@ class Workspace:
         computed = self._computed()
         return f"INSERT INTO {computed} FROM {source} ANTI JOIN {computed} USING (id)"
 
-    def _with_upload(self, statement: str, arrays: dict[str, Any]) -> None:
-        self.cursor.register("upload", pa.table(arrays))
-        self.cursor.execute(statement)
-        self.cursor.unregister("upload")
+    def _with_upload(self, statement: str, rows: Sequence[Sequence[Any]], types: Mapping[str, str]) -> None:
+        with lent_rows(self.cursor, rows, types) as relation:
+            self.cursor.execute(statement.format(relation))

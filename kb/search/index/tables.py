@@ -8,7 +8,7 @@ import pyarrow as pa
 
 from kb.model.namespaces import is_built_in
 from kb.model.terms import Term, term_id
-from kb.reasoning.dictionary import lent
+from kb.reasoning.lending import lent
 from kb.reasoning.sql import Cursor, keep
 from kb.search import roles
 from kb.search.vocabulary import Vocabulary, key_of, role_name

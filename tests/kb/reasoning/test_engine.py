@@ -11,9 +11,11 @@ from kb.model.document import join_ntriples
 from kb.model.namespaces import SAME_AS, TYPE
 from kb.model.rules import Atom, Rule, argument_property, as_atom, as_triples, relation_of
 from kb.reasoning import dictionary, maintenance
+from kb.reasoning.encoding import encode
 from kb.reasoning.engine import Engine
 from kb.reasoning.equality import under_every_name
 from kb.reasoning.identity import Identity
+from kb.reasoning.lending import lent
 from kb.reasoning.program import Program
 from kb.reasoning.slices import Slices
 from kb.reasoning.sql import KEY, MACROS, NO_FACTS, column, keep
@@ -38,8 +40,8 @@ class Bench:
 
     def keep(self, table, atoms):
         lines = join_ntriples(triple for atom in atoms for triple in as_triples(atom))
-        facts, terms = dictionary.encode(self.cursor, [lines])
-        with dictionary.lent(self.cursor, "new_facts", facts), dictionary.lent(self.cursor, "encoded", terms):
+        facts, terms = encode(self.cursor, [lines])
+        with lent(self.cursor, "new_facts", facts), lent(self.cursor, "encoded", terms):
             keep(self.cursor, table, "SELECT DISTINCT * FROM new_facts")
             keep(self.cursor, "fresh", "FROM encoded ANTI JOIN terms USING (id)")
         dictionary.describe(self.cursor, "fresh", "made")

@@ -27,6 +27,6 @@ def test_a_newer_format_is_refused_and_left_as_it_is(record):
 
 
 def test_a_file_that_is_no_database_is_a_clear_error(tmp_path):
-    (tmp_path / database.RECORD_FILE).write_text("not a database" * 100)
+    (tmp_path / "record.sqlite").write_text("not a database" * 100)
     with pytest.raises(StoreError, match="Cannot open the store"):
         Record(tmp_path)

@@ -7,7 +7,7 @@ import pytest
 
 import shoetree
 from kb.views import stated_files, tiers
-from kb.views.materialiser import Materialiser
+from kb.views.generations import GenerationWriter
 from tests.support.knowledge import all_facts, as_if_large, load, put
 
 PAGE = """<html><link rel=canonical href="{}"><script type="application/ld+json">
@@ -54,7 +54,7 @@ def test_what_a_crawl_brings_is_never_reasoned_from_nothing(store, tmp_path, mon
     for number, (url, text, aliases) in enumerate(CHANGES):
         put(store, url, text, aliases=aliases)
         with monkeypatch.context() as patch:
-            patch.delattr(Materialiser, "_build")
+            patch.delattr(GenerationWriter, "_build")
             earlier, view = view, store.knowledge.view()
             closed = store.knowledge.view("ns") if number % 3 == 2 else None
         for old in (earlier, first):
