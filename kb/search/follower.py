@@ -4,18 +4,25 @@ import logging
 import threading
 import time
 from collections.abc import Callable
+from contextlib import suppress
+
+from kb.model.errors import ShoetreeError
 
 _POLL_SECONDS, _RETRY_SECONDS = 0.05, 2.0
 _QUIET_SECONDS, _SHORT_WORK_SECONDS = 2.0, 1.0
 
 
 class Follower:
-    """`catch_up` returns whether it had anything to do. The thread ends when `is_wanted` says no."""
+    """`catch_up` returns whether it had anything to do. The thread ends when `is_wanted` says no, with `end`."""
 
     def __init__(
-        self, catch_up: Callable[[], bool], is_wanted: Callable[[], bool], rest: float = _POLL_SECONDS
+        self,
+        catch_up: Callable[[], bool],
+        is_wanted: Callable[[], bool],
+        rest: float = _POLL_SECONDS,
+        end: Callable[[], None] = lambda: None,
     ) -> None:
-        self._rest = rest
+        self._rest, self._end = rest, end
         self._catch_up, self._is_wanted = catch_up, is_wanted
         self.error: Exception | None = None
         """Why the last attempt failed."""
@@ -40,6 +47,13 @@ class Follower:
         self._thread.join(seconds)
 
     def _run(self) -> None:
+        try:
+            self._follow()
+        finally:
+            with suppress(ShoetreeError):
+                self._end()
+
+    def _follow(self) -> None:
         while not self._stopped.is_set() and self._is_wanted():
             self._began = time.monotonic()
             try:

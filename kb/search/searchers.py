@@ -38,7 +38,7 @@ _UNUSED_SECONDS = 900
 _CATCH_UP_SECONDS = 1.0
 """How long a page waits for a change that comes alone."""
 _DOWN_SECONDS, _CLOSING_SECONDS = 5.0, 5.0
-_POLL_SECONDS = 0.02
+_POLL_SECONDS, _IDLE_SECONDS = 0.02, 2.0
 
 
 class NotIndexedYetError(ShoetreeError):
@@ -193,7 +193,9 @@ class Searchers:
 
         with self._lock:
             if slot not in self._followers:
-                self._followers[slot] = Follower(partial(self._catch_up, slot, True), is_wanted)
+                self._followers[slot] = Follower(
+                    partial(self._catch_up, slot, True), is_wanted, end=slot.rest
+                )
             return self._followers[slot]
 
     def _stamp(self, subject: Subject, position: Position) -> str:
@@ -276,6 +278,7 @@ class Searchers:
         # A new follower makes its views and vocabulary now, so that the first change does not wait for them.
         is_new = keep and not slot.indexer
         if is_current() and not is_new:
+            slot.rest(_IDLE_SECONDS)
             return False
         if isinstance(slot, EmbeddedSlot) and not slot.searcher:
             self._view(slot.subject.perspective, True, 0)  # An unknown name gets no lock file.

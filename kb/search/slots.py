@@ -18,7 +18,7 @@ from kb.record.record import Record
 from kb.search.searcher import Searcher
 from kb.search.state import LAYOUT, Subject
 from kb.search.values import Shown
-from kb.text.index import Engine
+from kb.text.index import Engine, TextUnavailableError
 
 if TYPE_CHECKING:
     from elasticsearch import Elasticsearch
@@ -26,6 +26,7 @@ if TYPE_CHECKING:
     from kb.search.index.indexer import Indexer
 
 _KEPT_ON_DISK = 24
+_LOCK_SECONDS = 0.1
 
 
 class Slot:
@@ -45,10 +46,14 @@ class Slot:
         raise NotImplementedError
         yield
 
+    def rest(self, idle: float = 0.0) -> None:
+        """Let other processes of this machine write, if this one has not for `idle` seconds."""
+
     def discard(self) -> None:
         """Give up an index that cannot be read."""
 
     def close(self) -> None:
+        self.rest()
         self.engine.close()
 
 
@@ -59,22 +64,53 @@ class EmbeddedSlot(Slot):
         super().__init__(subject)
         self._root = root
         self.engine = self._tantivy = TantivyEngine(root / subject.key)
+        self._lock = FileLock(f"{self._tantivy.folder}.lock", thread_local=False)
+        self._written = 0.0
 
     @contextmanager
     def turn(self, keep: bool) -> Iterator[bool]:
-        self._root.mkdir(parents=True, exist_ok=True)
+        """Tantivy merges segments after a commit, for seconds at times. Whoever keeps the lock need not wait."""
+        if not self._take(_LOCK_SECONDS):
+            yield False
+            return
         is_new = not self._tantivy.folder.exists()
-        with FileLock(f"{self._tantivy.folder}.lock").acquire(poll_interval=0.01):
-            try:
-                yield True
-            finally:
-                self.engine.settle()
+        try:
+            yield True
+        except BaseException:
+            keep = False
+            raise
+        finally:
+            self._written = time.monotonic()
+            if not keep:
+                self._release()
         if is_new:
             self._prune()
 
+    def _take(self, seconds: float) -> bool:
+        self._root.mkdir(parents=True, exist_ok=True)
+        if not self._lock.is_locked:
+            with suppress(Timeout):
+                self._lock.acquire(seconds, 0.01)
+        return self._lock.is_locked
+
+    def _release(self) -> None:
+        try:
+            self.engine.settle()
+        finally:
+            self._lock.release()
+
+    def rest(self, idle: float = 0.0) -> None:
+        if self._lock.is_locked and time.monotonic() >= self._written + idle:
+            with self.updating:
+                self._release()
+
     def discard(self) -> None:
-        with self.updating, self.turn(False):
+        with self.updating:
+            self._take(-1)
+            with suppress(TextUnavailableError):
+                self.engine.settle()
             self._tantivy.discard()
+            self._release()
 
     def _prune(self) -> None:
         """Delete the indexes that were written longest ago, and those of other layouts."""

@@ -29,6 +29,7 @@ from kb.text.tantivy_orders import by_column, by_number, count_of
 from kb.text.tantivy_queries import QueryBuilder, as_text
 
 _HEAP, _SMALL_HEAP = 160_000_000, 30_000_000
+_FEW_NODES = 30_000
 _MANY_DOCUMENTS, _COUNTING_THREADS = 20_000, min(os.cpu_count() or 1, 4)
 _SPARE_KEYS = 400
 """Each segment reports this many more keys than are wanted. Reading a key costs more than counting it."""
@@ -161,6 +162,7 @@ class TantivyEngine:
         self._index: Index | None = None
         self._opening = threading.Lock()
         self._writer: IndexWriter | None = None
+        self._heap = 0
 
     def close(self) -> None:
         self.settle()
@@ -198,13 +200,15 @@ class TantivyEngine:
     def write(
         self, documents: Iterable[SearchDocument], replaced: Collection[int] | None, stamp: str, state: str
     ) -> None:
-        self.settle()
+        heap = _HEAP if replaced is None or len(replaced) > _FEW_NODES else _SMALL_HEAP
+        if replaced is None or heap != self._heap:
+            self.settle()
         if replaced is None and not self.reader():
             self.discard()
         with _failures(self.folder, TextUnavailableError):
             self.folder.mkdir(parents=True, exist_ok=True)
-            heap = _HEAP if replaced is None or len(replaced) > 5_000 else _SMALL_HEAP
-            writer = self._writer = self._open().writer(heap, 1)
+            writer = self._writer = self._writer or self._open().writer(heap, 1)
+            self._heap = heap
         try:
             self._fill(writer, documents, replaced)
             with _failures(self.folder, TextUnavailableError):

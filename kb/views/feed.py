@@ -23,7 +23,7 @@ _PRUNED_EVERY = 50
 _ROW_BYTES = 24
 
 # A step is one table. Ids are never negative, so these values of `p` can mark its other rows.
-_MENTIONED, _SOURCE = -1, -2
+_DESCRIBED, _SOURCE, _LINKED = -1, -2, -3
 
 
 class Changes(NamedTuple):
@@ -31,8 +31,10 @@ class Changes(NamedTuple):
 
     facts: "pa.Table"
     """The `(s, p, o)` that `merged` gained or lost. Each name of a thing whose names changed is a subject."""
-    mentioned: "pa.Array"
-    """The things that the old or the new version of a changed document speaks of."""
+    described: "pa.Array"
+    """The subjects of the old and the new version of each changed document."""
+    linked: "pa.Array"
+    """The things among their objects."""
     sources: "pa.Array"
     """The documents that were added, replaced or removed."""
 
@@ -44,9 +46,10 @@ def most_rows(size: int) -> int:
 
 def step_query(facts: str, statements: str, sources: str) -> str:
     """A step, from queries for the changed facts, the changed documents' facts, and those documents."""
-    things = f"SELECT unnest([s, if(p = {TYPE_ID} OR o & 1 = 1, s, o)]) AS id FROM ({statements})"
+    things = f"""SELECT unnest([s, if(p = {TYPE_ID} OR o & 1 = 1, NULL, o)]) AS id,
+        unnest([{_DESCRIBED}, {_LINKED}]) AS role FROM ({statements})"""
     return f"""SELECT DISTINCT s, p, o FROM ({facts})
-        UNION ALL SELECT DISTINCT id, {_MENTIONED}, 0 FROM ({things})
+        UNION ALL SELECT DISTINCT id, role, 0 FROM ({things}) WHERE id IS NOT NULL
         UNION ALL SELECT source, {_SOURCE}, 0 FROM ({sources})"""
 
 
@@ -132,7 +135,8 @@ def _as_changes(rows: "pa.Table") -> Changes:
     import pyarrow.compute as pc
 
     rows = rows.group_by(["s", "p", "o"], use_threads=False).aggregate([])
-    mentioned, sources = (
-        rows["s"].filter(pc.equal(rows["p"], kind)).combine_chunks() for kind in (_MENTIONED, _SOURCE)
+    described, linked, sources = (
+        rows["s"].filter(pc.equal(rows["p"], kind)).combine_chunks()
+        for kind in (_DESCRIBED, _LINKED, _SOURCE)
     )
-    return Changes(rows.filter(pc.greater_equal(rows["p"], 0)), mentioned, sources)
+    return Changes(rows.filter(pc.greater_equal(rows["p"], 0)), described, linked, sources)

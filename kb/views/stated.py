@@ -53,6 +53,18 @@ class Stated:
                 )
         return f"FROM ({query}) SEMI JOIN {sources} USING (source)"
 
+    def about(self, query: str, ids: str) -> str:
+        """The rows of a query over the statements whose subject is the `id` of a relation.
+
+        A large base's statements are read only if it has one of those terms.
+        """
+        base = self.tiers.segments[0]
+        if base["rows"].get("stated", 0) > _LARGE:
+            name = base["name"]
+            met = f"WITH met AS MATERIALIZED (SELECT id AS s FROM {name}.terms SEMI JOIN {ids} USING (id))"
+            query = query.replace(f"{name}.stated", f"({met} FROM {name}.stated SEMI JOIN met USING (s))")
+        return f"FROM ({query}) WHERE s IN (SELECT id FROM {ids})"
+
     def terms_with(self, *tables: str, ids: str = "") -> str:
         """The query for the stated terms and those in further tables; or for those whose `id` is in a relation."""
         stored = self.tiers.tables("terms")

@@ -11,6 +11,7 @@ Every column is a BIGINT from `kb.model.terms.term_id` unless it says otherwise;
 | `same(id, representative)` | every name of a thing that has several, the representative included |
 | `stated(s, p, o, source)` | what documents say; `source` is the id of the document's URL as an IRI |
 | `stated_in('table')` | the rows of `stated` with a table's `source`; quick for many, if they are new |
+| `stated_about('table')` | the rows of `stated` whose subjects are a table's `id`; quick for many, if they are new |
 | `sources(source, url, site, canonical)` | the documents of the admitted sites; `canonical` may be empty |
 | `terms(id, term, kind, text, number, value)` | one row for each id; it may hold more than the view uses |
 | `terms_of('table')` | the rows of `terms` with a table's `id`; quick for many, if they are new |
@@ -108,6 +109,7 @@ class View:
         for name, query in {
             "about(ids)": f"FROM ({near}) SEMI JOIN {_IDS} USING (s)",
             "stated_in(ids)": stated.from_sources(selection["query"], _IDS),
+            "stated_about(ids)": stated.about(selection["query"], _IDS),
             "terms_of(ids)": inferred.terms(_IDS) if inferred else stated.terms_with(ids=_IDS),
         }.items():
             relations[name] = f"WITH found AS MATERIALIZED ({query}) FROM found"

@@ -33,6 +33,8 @@ from kb.views.view import View
 
 T = TypeVar("T")
 
+UNSTATED = "unstated"
+"""The tag of a thing that is the subject of no page. Its sources are the pages that link to it."""
 # What a batch needs of DuckDB's memory, in bytes: for a fact, a byte of compressed facts, and a thing or a page.
 _PER_FACT, _PER_BYTE, _PER_THING = 250, 8, 6000
 _BATCH_SHARE = 0.75
@@ -182,7 +184,7 @@ class DocumentMaker:
             "linked": spaced_tokens(row.linked[:MAX_TEXT]),
             "saying": f" {BREAK} ".join(sayings),
             "language": language,
-            "tags": [*row.classes, *fields.tags],
+            "tags": [*row.classes, *fields.tags, *[UNSTATED] * (not row.pages)],
             "columns": columns,
             "numbers": fields.numbers,
             "order": order or "\U0010ffff",

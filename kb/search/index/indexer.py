@@ -4,6 +4,7 @@ import logging
 from collections.abc import Callable, Iterable, Iterator
 
 import orjson
+import pyarrow as pa
 import pyarrow.compute as pc
 
 from kb.model.digests import digest
@@ -11,13 +12,13 @@ from kb.model.terms import Term, term_id
 from kb.perspectives.listing import list_perspectives
 from kb.reasoning.sql import KEY, SAME_AS_ID, TYPE_ID, among, column, scalar
 from kb.record.record import Record
-from kb.search.index.documents import DocumentMaker
+from kb.search.index.documents import UNSTATED, DocumentMaker
 from kb.search.index.places import affected_pages
 from kb.search.index.tables import TermTables, meanings
 from kb.search.index.terms import TermReader
 from kb.search.state import State, Subject
 from kb.search.vocabulary import Vocabulary
-from kb.text.conditions import EVERYTHING, WithId, any_of
+from kb.text.conditions import EVERYTHING, Tagged, WithId, all_of, any_of
 from kb.text.index import Engine, Order, Reader, SearchDocument
 from kb.views.feed import Changes
 from kb.views.view import View
@@ -124,15 +125,18 @@ class Indexer:
         """The pages to read again, and the nodes whose documents may differ; None if most may."""
         s, p, o = (changes.facts[name] for name in "spo")
         subjects, pages = set(s.to_pylist()), set(changes.sources.to_pylist())
-        naming = pc.is_in(p, pc.cast([*TermTables(vocabulary).names, SAME_AS_ID], "int64"))
-        objects = o.filter(pc.and_(pc.not_equal(p, TYPE_ID), pc.equal(pc.bit_wise_and(o, 1), 0)))
-        nodes = {*subjects, *pages, *objects.to_pylist(), *changes.mentioned.to_pylist()}
+        tables = TermTables(vocabulary)
+        naming = pc.is_in(p, pc.cast([*tables.names, SAME_AS_ID], "int64"))
+        backwards = pc.is_in(p, pa.array([*tables.backwards, SAME_AS_ID], pa.int64()))
+        nodes = {*subjects, *pages, *o.filter(backwards).to_pylist(), *changes.described.to_pylist()}
         renamed = set(s.filter(pc.equal(p, SAME_AS_ID)).to_pylist())
         with view.cursor() as cursor:
             renamed.update(column(cursor, f"SELECT id FROM same WHERE {among('id', subjects)}"))
             affected = pages | affected_pages(cursor, pages, renamed)
         stale = any_of(
             WithId("members", tuple(nodes)),
+            # A link changes nothing in its target, unless links are all that is known of that.
+            all_of(WithId("members", tuple(changes.linked.to_pylist())), Tagged((UNSTATED,))),
             WithId("reads", tuple(subjects | affected)),
             WithId("links", tuple({*s.filter(naming).to_pylist(), *pages})),
         )

@@ -22,7 +22,8 @@ _SAID = """
     SELECT node AS thing, source, row_number() OVER (
         PARTITION BY node ORDER BY bool_or(own) DESC, sum(facts) DESC, source) AS rank
     FROM (
-        SELECT node, source, count(*) AS facts, false AS own FROM stated JOIN alias ON id = s GROUP BY ALL
+        SELECT node, source, count(*) AS facts, false AS own
+        FROM stated_about('alias') JOIN alias ON id = s GROUP BY ALL
         UNION ALL SELECT node, source, 0, true FROM sources JOIN alias ON id = source)
     GROUP BY node, source"""
 _MENTIONED = f"""

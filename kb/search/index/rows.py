@@ -137,7 +137,7 @@ _ROWS = f"""
 
 def _follow_parts(cursor: Cursor, tables: TermTables) -> None:
     """Keep each result's members and parts as `reach`, and their facts as `edge`."""
-    backwards = [-row.id for row in tables.properties if row.id < 0]
+    backwards = tables.backwards
     cursor.execute(f"""
         CREATE OR REPLACE TEMP TABLE inner_node AS SELECT source, node FROM place WHERE place = {Place.PART:d}
             AND source IN (SELECT source FROM own_page);

@@ -166,6 +166,7 @@ class TermTables:
             "class": as_arrow(classes, ClassRow.__annotations__),
             "property": as_arrow(self.properties, PropertyRow.__annotations__),
         }
+        self.backwards = [-row.id for row in self.properties if row.id < 0]
         self.names = [row.id for row in self.properties if row.name_rank < UNRANKED]
 
     def create(self, cursor: Cursor) -> None:

@@ -7,9 +7,11 @@ import subprocess
 import sys
 
 import pytest
+from filelock import FileLock
 
 import shoetree
-from kb.search.index import documents
+from kb.search import searchers
+from kb.search.index import documents, places
 from kb.search.results.facets import common_paths, property_facets
 from kb.search.results.translation import as_sparql
 from kb.text.tantivy_index import TantivyEngine
@@ -171,6 +173,25 @@ def test_only_what_a_change_touched_is_indexed_again(store, monkeypatch):
     assert written == [["Kettle 30"], ["Kettle 13", "Kettle 23", "Kettle 3", "Zeta"]]
 
 
+def test_a_link_into_a_data_file_does_not_read_that_file(store, monkeypatch):
+    put(
+        store,
+        "file:///makers",
+        f'<{SITE}#brand0> schema:name "Zeta" . schema:brand rdfs:range good:Maker .',
+        trusted=True,
+    )
+    kettles(store, 2)
+    select(store, "")
+    read, headings = [], places.headings
+    monkeypatch.setattr(places, "headings", lambda record, urls: read.extend(urls) or headings(record, urls))
+    kettles(store, 2, 10)
+    assert labels(store, "with.brand=zeta&sort=label") == ["Kettle 0", "Kettle 10"]
+    assert "file:///makers" not in read != []
+    # Nothing but links is known of the other brand, so they are its sources.
+    sources = {hit["id"]: sorted(hit["sources"]) for hit in store.search("", type="Maker")["hits"]}
+    assert sources == {f"{SITE}#brand0": ["file:///makers"], f"{SITE}#brand1": [f"{SITE}1", f"{SITE}11"]}
+
+
 def test_a_server_follows_the_record_with_no_visitor(store):
     kettles(store, 2)
     store.knowledge.follow()
@@ -180,6 +201,29 @@ def test_a_server_follows_the_record_with_no_visitor(store):
     store.forget(f"{SITE}0")
     wait_until(lambda: TantivyEngine(folder).reader().stamp != before)
     assert labels(store, "") == ["Kettle 1"]
+
+
+def test_a_command_searches_beside_a_server_that_keeps_the_right_to_write(store, monkeypatch):
+    monkeypatch.setattr(searchers, "_IDLE_SECONDS", 600)
+    kettles(store, 1)
+    store.knowledge.follow()
+    assert labels(store, "") == ["Kettle 0"]
+    with shoetree.open(store.path) as other:
+        kettles(other, 1, 1)
+        assert labels(other, "sort=label") == ["Kettle 0", "Kettle 1"]
+        store.knowledge.stop_following()
+        kettles(other, 1, 2)
+        assert other.search("kettle")["total"] == 3
+
+
+def test_an_idle_server_gives_up_the_right_to_write(store, monkeypatch):
+    monkeypatch.setattr(searchers, "_IDLE_SECONDS", 0.2)
+    kettles(store, 1)
+    store.knowledge.follow()
+    assert labels(store, "") == ["Kettle 0"]
+    [lock] = store.path.glob("views/things-*/*.lock")
+    with FileLock(lock, timeout=30):
+        assert labels(store, "") == ["Kettle 0"]
 
 
 KILLED = """

@@ -22,9 +22,10 @@ def test_changes_reach_across_generations_and_processes(store):
         changes = view.changes_since(first)
         assert set(changes.facts["s"].to_pylist()) == ids("x", "z")
         assert ids("A", "B", "y") <= set(changes.facts["o"].to_pylist())
-        assert set(changes.mentioned.to_pylist()) == ids("x", "y", "z")
+        assert set(changes.described.to_pylist()) == ids("x", "z")
+        assert set(changes.linked.to_pylist()) == ids("y")
         assert set(changes.sources.to_pylist()) == ids("http://a.example/", "http://b.example/")
-        assert [len(part) for part in view.changes_since(view.mark)] == [0, 0, 0]
+        assert [len(part) for part in view.changes_since(view.mark)] == [0, 0, 0, 0]
         assert [view.changes_since(mark) for mark in ("", "0-abc", "../x", "99-abc")] == [None] * 4
 
 
