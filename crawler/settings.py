@@ -18,6 +18,9 @@ class CrawlSettings(NetworkSettings):
     crawl_delay: float = setting(1.0, "Seconds between requests to one site; loopback has none.")
     concurrency: int = setting(32, "Pages in flight, between their request and their commit.")
     site_concurrency: int = setting(4, "Requests at once to a site without a delay; with one it is 1.")
+    crawl_niceness: int = setting(
+        10, "How far the crawl command gives way to other processes, such as a server, from 0 to 19."
+    )
     retries: int = setting(2, "Further attempts after a timeout, a broken connection, 408, 429 or 5xx.")
     max_wait: float = setting(
         600.0, "A site that asks for a longer wait, in seconds, is left for a later run."

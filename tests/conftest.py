@@ -13,6 +13,8 @@ os.environ["SHOETREE_OFFLINE"] = "1"
 for name in [name for name in os.environ if name.startswith("SHOETREE_")]:
     if name != "SHOETREE_OFFLINE" and not name.startswith("SHOETREE_TEST_"):
         del os.environ[name]
+# Or a test's crawl would wait for the other tests, and one in this process would slow all that follow.
+os.environ["SHOETREE_CRAWL_NICENESS"] = "0"
 
 settings.register_profile(
     "seeded", derandomize=True, deadline=None, database=None, suppress_health_check=list(HealthCheck)

@@ -31,6 +31,12 @@ def end_child(child: "subprocess.Popen[bytes]") -> int:
     return child.wait()
 
 
+def lower_priority(niceness: int) -> None:
+    """For this thread, and the threads and processes that it starts from now on. It cannot be undone."""
+    if hasattr(os, "nice"):
+        os.nice(max(min(niceness, 19) - os.nice(0), 0))
+
+
 def megabytes(child: "subprocess.Popen[bytes]") -> float:
     """Resident memory."""
     import psutil

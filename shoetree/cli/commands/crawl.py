@@ -129,6 +129,7 @@ def crawl(
 def _run(plan: "Plan", store: Path, wrappers: Sequence[Path] = ()) -> None:
     from crawler.engine import run as running
     from crawler.settings import CrawlSettings
+    from kb.model.processes import lower_priority
     from shoetree.cli.crawl_report import failure_of, progress_line, say_report
     from shoetree.cli.progress import live_line, open_record, terminate_as_interrupt
     from shoetree.settings import read_settings
@@ -136,6 +137,7 @@ def _run(plan: "Plan", store: Path, wrappers: Sequence[Path] = ()) -> None:
     from workers.settings import IngestSettings
 
     settings, ingest = read_settings(CrawlSettings, store), read_settings(IngestSettings, store)
+    lower_priority(settings.crawl_niceness)
     gc.freeze()  # The modules are here to stay, and a crawl makes many objects but few cycles.
     gc.set_threshold(20_000)
     hooks = {}

@@ -1,4 +1,7 @@
 import json
+import os
+import subprocess
+import sys
 
 from tests.support.web import html, serve_site
 
@@ -24,6 +27,16 @@ def test_the_summary_the_list_of_crawls_and_the_log(cli):
 def test_a_crawl_that_finds_nothing_says_why(cli):
     with serve_site({"/robots.txt": "User-agent: *\nDisallow: /"}) as site:
         assert "robots.txt forbids" in cli("crawl", site.root, status=1).stderr
+
+
+def test_a_crawl_gives_way_to_other_processes(tmp_path, monkeypatch):
+    monkeypatch.setenv("SHOETREE_CRAWL_NICENESS", "1")
+    code = "import atexit, os, shoetree.cli; atexit.register(lambda: print(os.nice(0))); shoetree.cli.main()"
+    with serve_site({"/": html("page")}) as site:
+        output = subprocess.check_output(
+            [sys.executable, "-c", code, "crawl", site.root], cwd=tmp_path, text=True
+        )
+    assert int(output.split()[-1]) == max(os.nice(0), 1)
 
 
 def test_wrong_usage_leaves_no_store(cli, tmp_path):
