@@ -54,8 +54,11 @@ def finish(collector: Collector) -> None:
     document.links = list(collector.links)
 
 
-def finish_lines(collector: Collector, repairer: StatementRepairer, block: bytes) -> bytes:
-    namespaces = lines.namespaces_in_use(block)
+def finish_lines(
+    collector: Collector, repairer: StatementRepairer, block: bytes, namespaces: list[str] | None = None
+) -> bytes:
+    """`namespaces`, if they are known, include those in use."""
+    namespaces = namespaces or lines.namespaces_in_use(block)
     if not collector.strict and (any(map(has_valued_properties, namespaces)) or mentions_schema_org(block)):
         block = repairer.repair_lines(block)
         namespaces = lines.namespaces_in_use(block)

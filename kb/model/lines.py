@@ -5,6 +5,8 @@ from collections.abc import Callable, Iterable, Iterator
 from itertools import groupby
 from operator import itemgetter
 
+import stringzilla
+
 from kb.model.namespaces import OWL, TYPE
 from kb.model.terms import Term, namespace_of
 
@@ -13,14 +15,19 @@ _QUAD = re.compile(rb'([^ ]++ [^ ]++ (?:"(?:[^"\\]++|\\.)*+"[^ ]*+|[^ ]++) )(?:(
 # The class of a type statement, or else the property.
 _UP_TO_TERM = rb"[^ ]*+ (?:" + re.escape(TYPE.encode()) + rb" (?=<))?+"
 _USED_TERM = re.compile(_UP_TO_TERM + rb"(<[^ ]*+)[^\n]*+\n")
+_TERM_BY_KIND = re.compile(rb"[^ ]*+ (?:" + re.escape(TYPE.encode()) + rb" (<[^ ]*+)|([^ ]*+))[^\n]*+\n")
 _IMPORTS = re.compile(re.escape(f" {OWL('imports')} <".encode()) + rb"([^>\n]*+)> \.\n")
 _CHUNK = 65536
 _SKIPPED_NAMESPACES = 40
 
 
-def contains(lines: bytes, needle: bytes, rare: bytes) -> bool:
-    """`needle in lines`, looking first for one of its bytes, which is many times faster."""
-    return rare in lines and needle in lines
+def contains(lines: bytes, needle: bytes) -> bool:
+    """`needle in lines`, ten times as fast."""
+    return bool(stringzilla.contains(lines, needle))
+
+
+def count_lines(lines: bytes) -> int:
+    return int(stringzilla.count(lines, b"\n"))
 
 
 def relabel_graphs(
@@ -36,7 +43,7 @@ def relabel_graphs(
 
 def relabel(lines: bytes, labels: dict[bytes, bytes], blank: Callable[[], Term]) -> bytes:
     """`labels` holds those that have been given so far."""
-    if not contains(lines, b"_:", b"_"):
+    if not contains(lines, b"_:"):
         return lines
     parts = _BLANK.split(lines)
     found = parts[1::2]
@@ -76,8 +83,14 @@ def namespaces_in_use(lines: bytes) -> list[str]:
     return list(found)
 
 
+def terms_in_use(lines: bytes) -> tuple[set[Term], set[Term]]:
+    """The named classes, and the properties but `rdf:type`."""
+    found = set(_TERM_BY_KIND.findall(lines))
+    return {kind.decode() for kind, _ in found} - {""}, {link.decode() for _, link in found} - {"", TYPE}
+
+
 def imports(lines: bytes) -> list[str]:
-    last = lines.rfind(OWL("imports").encode())
+    last = stringzilla.rfind(lines, OWL("imports").encode())
     return (
         [url.decode() for url in _IMPORTS.findall(lines, 0, lines.find(b"\n", last) + 1)] if last >= 0 else []
     )

@@ -1,14 +1,13 @@
 """The `terms` relation, and turning terms into its rows, a column at a time."""
 
 from collections.abc import Sequence
-from typing import Any
 
 from kb.model.durations import MAY_BE_TEXT
 from kb.model.errors import StoreError
 from kb.model.namespaces import XSD
 from kb.model.terms import Term, term_id
 from kb.model.values import Kind, value_of
-from kb.reasoning.lending import lent
+from kb.reasoning.lending import lent_rows
 from kb.reasoning.sql import RAW, Cursor, among, column, keep, quote
 
 TERM_COLUMNS = (
@@ -25,6 +24,7 @@ _PLAIN_INTEGER = (
 )
 _DURATION = f"""(term ^@ '"P' OR term ^@ '"-P') AND regexp_full_match(term, {quote(MAY_BE_TEXT)})"""
 _WORKED_OUT_AT_ONCE = 50_000
+_WORKED_OUT = {"id": "BIGINT", "kind": "TINYINT", "number": "DOUBLE", "value": "BIGINT"}
 _TEXT = """CASE
     WHEN id & 1 = 0 THEN NULL
     WHEN ends_with(term, '"') AND NOT contains(term, '\\') THEN term[2:-2]
@@ -83,38 +83,27 @@ def terms_in(*tables: str) -> str:
     return f"SELECT * EXCLUDE digest REPLACE ({text} AS text) FROM ({rows})"
 
 
-def _work_out(terms: Any) -> Any:
-    import pyarrow as pa
-
-    values = [value_of(term) for term in terms["term"].to_pylist()]
-    return pa.table(
-        {
-            "id": terms["id"],
-            "kind": pa.array([value.kind for value in values], pa.int8()),
-            "number": pa.array([value.number for value in values], pa.float64()),
-            "value": pa.array([term_id(value.canonical) for value in values], pa.int64()),
-        }
-    )
+def _work_out(id: int, term: Term) -> tuple[int, int, float | None, int]:
+    kind, number, canonical = value_of(term)
+    return id, int(kind), number, term_id(canonical)
 
 
 def describe(cursor: Cursor, source: str, target: str) -> None:
     """Add the distinct terms of the table `source(id, term)` to `target`, with their kinds and values."""
-    import pyarrow as pa
-
     query = f"SELECT id, term FROM {source} WHERE ({_TYPED} AND NOT {_PLAIN_INTEGER}) OR ({_DURATION})"
     typed = cursor.sql(query).to_arrow_table()
-    worked_out = pa.concat_tables(
-        _work_out(typed.slice(start, _WORKED_OUT_AT_ONCE))
-        for start in range(0, len(typed) or 1, _WORKED_OUT_AT_ONCE)
-    )
-    with lent(cursor, "worked_out", worked_out):
-        cursor.execute(f"""
-            INSERT INTO {target}
-            SELECT id, term, coalesce(kind, CASE
-                    WHEN starts_with(term, '<') THEN {Kind.IRI:d} WHEN id & 1 = 0 THEN {Kind.BLANK:d}
-                    WHEN ends_with(term, '"') THEN {Kind.STRING:d}
-                    WHEN ends_with(term, '>') THEN {Kind.NUMBER:d} ELSE {Kind.TAGGED:d} END),
-                {_TEXT},
-                CASE WHEN kind IS NULL AND {_TYPED} THEN split_part(term, '"', 2)::DOUBLE ELSE number END,
-                coalesce(value, id), {_DIGEST}
-            FROM (SELECT id, term FROM {source}) LEFT JOIN worked_out USING (id)""")
+    for start in range(0, len(typed) or 1, _WORKED_OUT_AT_ONCE):
+        rows = list(map(_work_out, *typed.slice(start, _WORKED_OUT_AT_ONCE).to_pydict().values()))
+        statement = "INSERT INTO worked_out" if start else "CREATE OR REPLACE TEMP TABLE worked_out AS"
+        with lent_rows(cursor, rows, _WORKED_OUT) as relation:
+            cursor.execute(f"{statement} FROM {relation}")
+    cursor.execute(f"""
+        INSERT INTO {target}
+        SELECT id, term, coalesce(kind, CASE
+                WHEN starts_with(term, '<') THEN {Kind.IRI:d} WHEN id & 1 = 0 THEN {Kind.BLANK:d}
+                WHEN ends_with(term, '"') THEN {Kind.STRING:d}
+                WHEN ends_with(term, '>') THEN {Kind.NUMBER:d} ELSE {Kind.TAGGED:d} END),
+            {_TEXT},
+            CASE WHEN kind IS NULL AND {_TYPED} THEN split_part(term, '"', 2)::DOUBLE ELSE number END,
+            coalesce(value, id), {_DIGEST}
+        FROM (SELECT id, term FROM {source}) LEFT JOIN worked_out USING (id)""")

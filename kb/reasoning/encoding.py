@@ -1,6 +1,10 @@
-"""Turning N-Triples into integers, a column at a time."""
+"""Turning N-Triples into integers, a column at a time.
 
-from collections.abc import Sequence
+Arrays pass between Arrow and NumPy as buffers: Arrow's conversions would import pandas, wherever that is installed.
+"""
+
+from collections.abc import Mapping, Sequence
+from functools import reduce
 from itertools import accumulate
 from typing import Any
 
@@ -28,11 +32,11 @@ def encode(cursor: Cursor, blocks: Sequence[bytes], **labels: Sequence[int]) -> 
     with lent(cursor, "texts", pa.table({"term": texts})):
         numbered = cursor.sql("SELECT term_id(term) AS id FROM texts").to_arrow_table()
     ids = numbered["id"].combine_chunks()
-    triples = ids.to_numpy()[encoded.indices.fill_null(0).to_numpy()].reshape(-1, 6)
-    columns = {name: triples[:, place * 2] for place, name in enumerate("spo")}
+    triples = _as_numpy(ids)[_as_numpy(encoded.indices, np.int32)[::2]].reshape(-1, 3)
+    columns = {name: triples[:, place] for place, name in enumerate("spo")}
     counts = np.diff(np.searchsorted(line_starts, [0, *accumulate(map(len, blocks))]))
     columns |= {name: np.repeat(np.array(values, np.int64), counts) for name, values in labels.items()}
-    return pa.table(columns), pa.table({"id": ids, "term": texts})
+    return _as_table(columns), pa.table({"id": ids, "term": texts})
 
 
 def _cut(data: bytes) -> tuple[pa.Array, NDArray[np.int64]]:
@@ -50,12 +54,24 @@ def _cut(data: bytes) -> tuple[pa.Array, NDArray[np.int64]]:
     return pieces, offsets[:-1:6]
 
 
+def _as_numpy(values: pa.Array, kind: type[np.integer[Any]] = np.int64) -> NDArray[Any]:
+    return np.frombuffer(values.buffers()[1], kind, values.offset + len(values))[values.offset :]
+
+
+def _as_table(columns: Mapping[str, NDArray[np.int64]]) -> pa.Table:
+    buffers = ((len(values), pa.py_buffer(np.ascontiguousarray(values))) for values in columns.values())
+    return pa.table(
+        [pa.Array.from_buffers(pa.int64(), size, [None, data]) for size, data in buffers], list(columns)
+    )
+
+
 def without_repeats(facts: pa.Table) -> pa.Table:
-    """Each row of integers once. There are seldom any repeats, which sorted checksums show quickly."""
-    sums = np.zeros(len(facts), np.int64)
-    for values in facts.columns:
-        sums = sums * _ODD_NUMBER + values.to_numpy()
-    sums.sort()
-    if (sums[1:] != sums[:-1]).all():
+    """Each row of `encode`'s once. There are seldom any repeats, which sorted checksums show quickly."""
+    columns = [_as_numpy(values.chunk(0)) for values in facts.columns]
+    sums = reduce(lambda total, values: total * _ODD_NUMBER + values, columns)
+    if np.diff(np.sort(sums)).all():
         return facts
-    return facts.group_by(facts.column_names, use_threads=False).aggregate([])
+    order = np.lexsort(columns)
+    differs = reduce(np.logical_or, (np.diff(values[order]) != 0 for values in columns))
+    kept = np.sort(order[np.concatenate([[True], differs])])
+    return _as_table({name: values[kept] for name, values in zip(facts.column_names, columns, strict=True)})

@@ -1,4 +1,7 @@
-"""Letting SQL read what Python holds. A few rows are written out, since Arrow would not repay its import."""
+"""Letting SQL read what Python holds. A few rows are written out, since Arrow would not repay its import.
+
+Arrow's own conversions of Python objects also import pandas, wherever that is installed.
+"""
 
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
@@ -7,7 +10,6 @@ from typing import Any
 from kb.reasoning.sql import Cursor, id_table, quote
 
 _FEW_IDS, _FEW_ROWS = 20_000, 10
-_SQL_TYPES = {"int8": "TINYINT", "int64": "BIGINT", "double": "DOUBLE", "string": "VARCHAR"}
 
 
 @contextmanager
@@ -22,18 +24,16 @@ def lent(cursor: Cursor, name: str, table: Any) -> Iterator[None]:
 
 @contextmanager
 def lent_rows(cursor: Cursor, rows: Sequence[Sequence[Any]], types: Mapping[str, str]) -> Iterator[str]:
-    """A relation of some rows. `types` has each column's name, with Arrow's name for its type."""
-    if 0 < len(rows) <= _FEW_ROWS:
-        kinds = [_SQL_TYPES[kind] for kind in types.values()]
-        written = (", ".join(map(_constant, row, kinds)) for row in rows)
-        yield f"(VALUES ({'), ('.join(written)})) AS lent_rows({', '.join(types)})"
-        return
-    import pyarrow as pa
+    """A relation of some rows. `types` has each column's name, with its type in SQL."""
+    columns = ", ".join(f"{name}::{kind} AS {name}" for name, kind in types.items())
+    if len(rows) > _FEW_ROWS:
+        import pyarrow as pa
 
-    columns = list(zip(*rows, strict=True)) or [()] * len(types)
-    table = pa.table(list(map(pa.array, columns, types.values())), list(types))
-    with lent(cursor, "lent_rows", table):
-        yield "lent_rows"
+        with lent(cursor, "lent_rows", pa.table(list(map(pa.array, zip(*rows, strict=True))), list(types))):
+            yield f"(SELECT {columns} FROM lent_rows)"
+        return
+    written = "), (".join(", ".join(map(_constant, row)) for row in rows or [[None] * len(types)])
+    yield f"(SELECT {columns} FROM (VALUES ({written})) AS _({', '.join(types)}) WHERE {bool(rows)})"
 
 
 @contextmanager
@@ -48,5 +48,9 @@ def lent_ids(cursor: Cursor, ids: Sequence[int]) -> Iterator[str]:
         yield "lent_ids"
 
 
-def _constant(value: object, kind: str) -> str:
-    return f"{'NULL' if value is None else quote(str(value))}::{kind}"
+def _constant(value: object) -> str:
+    if isinstance(value, list):
+        return f"[{', '.join(map(_constant, value))}]"
+    if isinstance(value, bytes):
+        return f"from_hex('{value.hex()}')"
+    return "NULL" if value is None else quote(str(value))

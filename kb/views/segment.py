@@ -17,7 +17,7 @@ from kb.ontology.shoe.claims import resolve_claims
 from kb.ontology.shoe.references import used_iri
 from kb.reasoning import dictionary
 from kb.reasoning.encoding import encode, without_repeats
-from kb.reasoning.lending import lent
+from kb.reasoning.lending import lent, lent_rows
 from kb.reasoning.sql import KEY, Cursor, among, keep
 from kb.record.documents import blobs
 from kb.record.documents.entries import Content
@@ -187,9 +187,9 @@ class SegmentWriter:
     def _flush(self) -> None:
         for table, rows in self._rows.items():
             if rows:
-                columns = {f"c{place}": list(values) for place, values in enumerate(zip(*rows, strict=True))}
-                with lent(self.cursor, "new_rows", pa.table(columns)):
-                    self.cursor.execute(f"INSERT INTO {self.name}.{table} FROM new_rows")
+                types = dict(column.split() for column in TABLES[table].split(", "))
+                with lent_rows(self.cursor, rows, types) as relation:
+                    self.cursor.execute(f"INSERT INTO {self.name}.{table} FROM {relation}")
                 rows.clear()
 
 

@@ -4,21 +4,25 @@ import os
 from collections import deque
 from collections.abc import Iterable, Iterator
 from concurrent.futures import Future
-from typing import NoReturn
+from functools import partial
+from typing import NamedTuple, NoReturn
 
 from pyoxigraph import RdfFormat
 
 from kb.model import lines
 from kb.model.document import Document
+from kb.model.terms import Term, namespace_of
 from kb.model.threads import in_thread
 from markup.collector import Collector
 from markup.finishing import finish_lines
 from markup.language import stated_language
 from markup.placing import place_problems
-from markup.rdf.canonical import is_canonical
+from markup.rdf.canonical import is_canonical, using_only
 from markup.rdf.quads import take_whole
 from markup.repairs.statements import StatementRepairer
 from markup.sniffing import MEDIA_TYPES
+
+_MOST_TERMS = 300
 
 
 class NeedsWholeFileError(Exception):
@@ -32,16 +36,16 @@ def read_pieces(document: Document, pieces: Iterable[bytes]) -> Iterator[bytes]:
     earlier_lines = 0
     labels: dict[bytes, bytes] = {}
     document.media_type, document.encoding = MEDIA_TYPES["ntriples"], "utf-8"
-    for piece, canonical in _checked(pieces):
+    for piece, canonical, namespaces in _checked(pieces):
         collector.source, facts = piece, piece if canonical else _parsed(collector, piece)
         if facts and not document.syntaxes:
             document.syntaxes.append("ntriples")
             document.language = stated_language((), facts)
-        facts = finish_lines(collector, repairer, lines.relabel(facts, labels, collector.blank))
+        facts = finish_lines(collector, repairer, lines.relabel(facts, labels, collector.blank), namespaces)
         if any(problem.code == "old-namespace" for problem in document.problems):
             _give_up()
         place_problems(document, earlier_lines)
-        earlier_lines += piece.count(b"\n")
+        earlier_lines += lines.count_lines(piece)
         yield facts
     document.links = list(collector.links)
 
@@ -51,17 +55,39 @@ def _give_up() -> NoReturn:
 
 
 def _parsed(collector: Collector, piece: bytes) -> bytes:
-    graphs = (
-        None if lines.contains(piece, b"<<(", b"(") else take_whole(collector, piece, RdfFormat.N_TRIPLES)
-    )
+    graphs = None if lines.contains(piece, b"<<(") else take_whole(collector, piece, RdfFormat.N_TRIPLES)
     return _give_up() if graphs is None else graphs[b""]
 
 
-def _checked(pieces: Iterable[bytes]) -> Iterator[tuple[bytes, bool]]:
+class _Checked(NamedTuple):
+    piece: bytes
+    is_canonical: bool
+    namespaces: list[str] | None
+    """Those of earlier pieces, if it has no class or property that they lack."""
+
+
+def _check(ending: str, namespaces: list[str], piece: bytes) -> _Checked:
+    if namespaces and is_canonical(piece, ending):
+        return _Checked(piece, True, namespaces)
+    return _Checked(piece, is_canonical(piece), None)
+
+
+def _checked(pieces: Iterable[bytes]) -> Iterator[_Checked]:
+    """Most files use a few terms throughout. A pattern that names them spares a second look at each line."""
     threads = min(os.cpu_count() or 1, 4)
-    waiting: deque[tuple[bytes, Future[bool]]] = deque()
+    waiting: deque[Future[_Checked]] = deque()
+    classes: set[Term] = set()
+    properties: set[Term] = set()
+    check = partial(_check, "", [])
     for piece in pieces:
-        waiting.append((piece, in_thread(is_canonical, piece)))
-        if len(waiting) > threads:
-            yield waiting[0][0], waiting.popleft()[1].result()
-    yield from ((piece, verdict.result()) for piece, verdict in waiting)
+        waiting.append(in_thread(check, piece))
+        if len(waiting) <= threads:
+            continue
+        yield (found := waiting.popleft().result())
+        if found.is_canonical and not found.namespaces and len(classes | properties) <= _MOST_TERMS:
+            for known, used in zip((classes, properties), lines.terms_in_use(found.piece), strict=True):
+                known |= used
+            if len(classes | properties) <= _MOST_TERMS:
+                namespaces = sorted(set(map(namespace_of, classes | properties)))
+                check = partial(_check, using_only(classes, properties), namespaces)
+    yield from (future.result() for future in waiting)

@@ -41,7 +41,7 @@ def take_whole(collector: Collector, data: bytes, format: RdfFormat) -> dict[byt
     except (SyntaxError, ValueError, OSError, MemoryError):
         return None
     output = buffer.getvalue()
-    if lines.contains(output, b" )>> ", b")") or _has_direction(output):
+    if lines.contains(output, b" )>> ") or _has_direction(output):
         return None
     return lines.split_graphs(output) if format.supports_datasets else {b"": output}
 

@@ -31,7 +31,7 @@ def read_rdfxml(collector: Collector, data: bytes) -> bool:
     data = check_entities(collector, data)
     if _ENDING.search(data[-1024:]) and not _is_misread(data) and not _looks_deep(data):
         graphs = take_whole(collector, data, RdfFormat.RDF_XML)
-        if graphs is not None and contains(graphs[b""], b"\\r", b"\\") and b"\r" in data:
+        if graphs is not None and contains(graphs[b""], b"\\r") and b"\r" in data:
             # XML 1.0 section 2.11: line ends are normalised.
             graphs = take_whole(
                 collector, data.replace(b"\r\n", b"\n").replace(b"\r", b"\n"), RdfFormat.RDF_XML

@@ -87,7 +87,7 @@ def _declare_prefixes(collector: Collector, data: bytes) -> bytes:
 
 def _check_nesting(data: bytes) -> None:
     """The parser handles triple terms by recursion, which deep ones would overflow."""
-    if not contains(data, b"<<(", b"("):
+    if not contains(data, b"<<("):
         return
     depth = 0
     for match in _TRIPLE_TERM_TOKEN.finditer(data):

@@ -3,6 +3,7 @@
 from collections.abc import Callable, Iterable, Iterator
 
 from kb.model.document import join_ntriples, split_ntriples
+from kb.model.lines import contains
 from kb.model.namespaces import TYPE
 from kb.model.terms import Term, Triple
 from markup.collector import Collector
@@ -20,7 +21,7 @@ def has_valued_properties(namespace: str) -> bool:
 
 
 def mentions_schema_org(lines: bytes) -> bool:
-    return b"chema.org" in lines or b"schema.org" in lines[: 2 * _CHUNK].lower()
+    return contains(lines, b"chema.org") or b"schema.org" in lines[: 2 * _CHUNK].lower()
 
 
 class StatementRepairer:

@@ -1,9 +1,13 @@
 """A large local N-Triples file as an entry of the record, without ever being whole in memory."""
 
 import hashlib
+from collections import deque
 from collections.abc import Callable, Iterator
+from functools import partial
+from itertools import islice
 
 from kb.model.document import Document
+from kb.model.lines import count_lines
 from kb.model.threads import in_thread
 from kb.record.documents import blobs
 from kb.record.documents.entries import Entry, Page, make_entry
@@ -44,21 +48,50 @@ def entry_of(file: LocalFile, max_size: int) -> Entry | None:
     from markup.reading import READER_VERSION
 
     document, digest = Document(file.url), hashlib.sha1(usedforsecurity=False)
-    body, facts = blobs.Packer(), blobs.Packer()
+    body, facts = blobs.Packer(), _FactsPacker(partial(_pieces, file, max_size))
     definitions, count = [], 0
-    pieces = _alongside(_pieces(file, max_size), digest.update, body.add)
+    pieces = _alongside(facts.noting(_pieces(file, max_size)), digest.update, body.add)
     try:
         for lines in _alongside(read_pieces(document, pieces), facts.add):
-            count += lines.count(b"\n")
+            count += count_lines(lines)
             definitions.append(definition_lines(lines))
     except (NeedsWholeFileError, *DAMAGE):
         return None
     entry = make_entry(Page(file.url, b"", trusted=file.base is None), document, READER_VERSION)
     entry.summary.content_hash, entry.summary.fact_count = digest.hexdigest(), count
-    entry.body, entry.facts = body.finish(), facts.finish()
+    entry.body = body.finish()
+    entry.facts = facts.finish() or entry.body
     if entry.summary.trusted:
         entry.defines = defined_vocabularies(Document(file.url, b"".join(definitions)))
     return entry
+
+
+class _FactsPacker:
+    """Packs nothing as long as each piece's facts are that very piece, since the packed file will then do."""
+
+    def __init__(self, read_again: Callable[[], Iterator[bytes]]) -> None:
+        self._read_again = read_again
+        self._waiting: deque[bytes] = deque()
+        self._unchanged = 0
+        self._packer: blobs.Packer | None = None
+
+    def noting(self, pieces: Iterator[bytes]) -> Iterator[bytes]:
+        for piece in pieces:
+            self._waiting.append(piece)
+            yield piece
+
+    def add(self, lines: bytes) -> None:
+        if lines == self._waiting.popleft() and not self._packer:
+            self._unchanged += 1
+            return
+        if not self._packer:
+            self._packer = blobs.Packer()
+            for piece in islice(self._read_again(), self._unchanged):
+                self._packer.add(piece)
+        self._packer.add(lines)
+
+    def finish(self) -> bytes | None:
+        return self._packer.finish() if self._packer else None
 
 
 def _pieces(file: LocalFile, max_size: int) -> Iterator[bytes]:

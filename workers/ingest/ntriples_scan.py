@@ -5,6 +5,7 @@ from collections import Counter
 from itertools import islice
 
 from kb.model.document import Document, Link
+from kb.model.lines import contains
 from kb.model.namespaces import TYPE
 from kb.model.terms import namespace_of
 
@@ -45,6 +46,8 @@ def defined_vocabularies(document: Document) -> list[str]:
 
 def definition_lines(ntriples: bytes) -> bytes:
     """The lines that `defined_vocabularies` goes by."""
+    if not any(contains(ntriples, kind) for kind in (_ONTOLOGY, *_DEFINITIONS)):
+        return b""
     return b"".join(
         ntriples[ntriples.rfind(b"\n", 0, match.start()) + 1 : match.end()]
         for match in _DEFINITION.finditer(ntriples)

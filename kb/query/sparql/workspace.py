@@ -19,7 +19,8 @@ from kb.reasoning.lending import lent_rows
 MAX_TEXT = 16_000_000
 """The most characters in a string that a query computes."""
 
-_TERM_COLUMNS = "id, term, kind, text, number"
+_TERM_TYPES = {"id": "BIGINT", "term": "VARCHAR", "kind": "TINYINT", "text": "VARCHAR", "number": "DOUBLE"}
+_TERM_COLUMNS = ", ".join(_TERM_TYPES)
 
 
 def text_too_long() -> LimitError:
@@ -73,7 +74,7 @@ class Workspace:
         name = into or f"step{next(self._numbers)}"
         statement = f"INSERT INTO {name}" if into else f"CREATE TEMP TABLE {name} AS"
         rows = list(zip(*columns.values(), strict=True))
-        self._with_upload(f"{statement} FROM {{}}", rows, dict.fromkeys(columns, "int64"))
+        self._with_upload(f"{statement} FROM {{}}", rows, dict.fromkeys(columns, "BIGINT"))
         return name
 
     def materialise(self, relation: SqlRelation) -> SqlRelation:
@@ -125,17 +126,12 @@ class Workspace:
         pending, self._pending = self._pending, {}
         values = ((id, term, value_of(term)) for id, term in pending.items())
         rows = [(id, term, int(value.kind), plain(term), value.number) for id, term, value in values]
-        types = dict(
-            zip(_TERM_COLUMNS.split(", "), ("int64", "string", "int8", "string", "double"), strict=True)
-        )
-        self._with_upload(self._insertion("{}"), rows, types)
+        self._with_upload(self._insertion("{}"), rows, _TERM_TYPES)
 
     def _computed(self) -> str:
         if not self._has_computed:
-            self.cursor.execute(
-                "CREATE TEMP TABLE computed"
-                " (id BIGINT, term VARCHAR, kind TINYINT, text VARCHAR, number DOUBLE)"
-            )
+            columns = ", ".join(map(" ".join, _TERM_TYPES.items()))
+            self.cursor.execute(f"CREATE TEMP TABLE computed ({columns})")
             self._has_computed = True
         return "computed"
 

@@ -3,15 +3,26 @@ import pytest
 
 from kb.reasoning.lending import lent_ids, lent_rows
 
-TYPES = {"id": "int64", "text": "string", "kind": "int8", "number": "double"}
-ROWS = [(2**63 - 1, "it's {0} \0 \\ é", 1, 0.1 + 0.2), (None, "", -1, float("-inf")), (0, None, None, None)]
+TYPES = {
+    "id": "BIGINT",
+    "text": "VARCHAR",
+    "yes": "BOOLEAN",
+    "number": "DOUBLE",
+    "names": "VARCHAR[]",
+    "data": "BLOB",
+}
+ROWS = [
+    (2**63 - 1, "it's {0} \0 \\ é", True, 0.1 + 0.2, ["a'", ""], b"\0\xff"),
+    (None, "", False, float("-inf"), [], b""),
+    (0, *[None] * 5),
+]
 
 
 @pytest.mark.parametrize("times", [0, 1, 10])
 def test_few_rows_and_many_arrive_alike(times):
     with duckdb.connect() as cursor, lent_rows(cursor, ROWS * times, TYPES) as relation:
         found = cursor.sql(f"FROM {relation}")
-        assert (found.columns, found.types) == (list(TYPES), ["BIGINT", "VARCHAR", "TINYINT", "DOUBLE"])
+        assert (found.columns, found.types) == (list(TYPES), list(TYPES.values()))
         assert found.fetchall() == ROWS * times
 
 

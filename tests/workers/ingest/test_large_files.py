@@ -32,8 +32,8 @@ def reading(file, known="", **settings):
 
 
 def unpacked(entry):
-    parts = map(blobs.unpack, (entry.body, entry.facts, entry.links, entry.text))
-    return replace(entry.summary, fetched_at=0), entry.defines, *parts
+    parts = map(blobs.unpack, (entry.body, entry.facts, entry.text))
+    return replace(entry.summary, fetched_at=0), entry.defines, sorted(blobs.unpack_links(entry.links)), *parts
 
 
 @pytest.mark.parametrize("name", ["a.nt", "a.nt.gz"])
@@ -51,6 +51,24 @@ def test_a_file_read_in_pieces_gives_what_it_gives_whole(monkeypatch, tmp_path, 
     assert b"".join(blobs.unpack_lines(entry.facts, 300)) == blobs.unpack(whole.facts)
     assert reading(file, whole.summary.content_hash).entry is None
     assert "max_file_size" in reading(file, max_file_size=0).error
+
+
+@pytest.mark.parametrize(
+    "middle",
+    [
+        *STREAMED[:-1],
+        f"<urn:a> {TYPE} <http://new.example/ns#Kind> .\n",
+        "<urn:a> <http://new.example/ns#p> _:x .\n",
+        f"<urn:o> {OWL('imports')} <http://other.example/> .\n",
+    ],
+)
+def test_what_is_new_amid_familiar_lines_is_noticed(monkeypatch, tmp_path, middle):
+    familiar = f'<urn:a> {TYPE} <http://old.example/Kind> .\n<urn:a> <http://old.example/p> "x" .\n' * 40
+    file = LocalFile(tmp_path / "a.nt", None)
+    file.path.write_text((familiar + middle) * 2 + familiar)
+    whole = reading(file).entry
+    monkeypatch.setattr(large_files, "_PIECE", 300)
+    assert unpacked(large_files.entry_of(file, 1)) == unpacked(whole)
 
 
 def test_lines_come_in_pieces_without_the_repeats():
