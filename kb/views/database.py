@@ -22,7 +22,7 @@ from kb.views.folder import ViewsFolder
 log = logging.getLogger(__name__)
 
 # The rest of the memory limit is for Python, Arrow, and what DuckDB does not count.
-_DUCKDB_SHARE, _INDEXING_SHARE = 0.5, 0.35
+_DUCKDB_SHARE, _INDEXING_SHARE = 0.5, 0.3
 # DuckDB fills whatever it is given with blocks of the files that it has read, and never gives that back.
 _LASTING_SHARE = 0.2
 _SPILLED_BYTES_PER_FACT = 200

@@ -37,7 +37,8 @@ UNSTATED = "unstated"
 """The tag of a thing that is the subject of no page. Its sources are the pages that link to it."""
 # What a batch needs of DuckDB's memory, in bytes: for a fact, a byte of compressed facts, and a thing or a page.
 _PER_FACT, _PER_BYTE, _PER_THING = 250, 8, 6000
-_BATCH_SHARE = 0.75
+_BATCH_SHARE, _FIRST_SHARE = 0.75, 0.25
+_PAGES_AT_ONCE = 5000
 
 
 class DocumentMaker:
@@ -119,17 +120,18 @@ class DocumentMaker:
 
         Pages of one site share things, so they go together.
         """
-        query = f"SELECT url, source FROM sources SEMI JOIN ({pages}) USING (source) ORDER BY url"
-        sources = dict(cursor.execute(query).fetchall())
-        known = sizes(self._record, list(sources))
+        cursor.execute(f"SELECT url, source FROM sources SEMI JOIN ({pages}) USING (source) ORDER BY url")
         weights, rows = [0], []
-        for url, source in sources.items():
-            facts, size = known.get(url, (0, 0))
-            weight = facts * _PER_FACT + size * _PER_BYTE + _PER_THING
-            if weights[-1] and weights[-1] + weight > most:
-                weights.append(0)
-            weights[-1] += weight
-            rows.append((source, len(weights) - 1))
+        while sources := dict(cursor.fetchmany(_PAGES_AT_ONCE)):
+            known = sizes(self._record, list(sources))
+            for url, source in sources.items():
+                facts, size = known.get(url, (0, 0))
+                weight = facts * _PER_FACT + size * _PER_BYTE + _PER_THING
+                # Nothing else can go on while the first batch is made, so it is smaller.
+                if weights[-1] and weights[-1] + weight > (most if weights[1:] else most * _FIRST_SHARE):
+                    weights.append(0)
+                weights[-1] += weight
+                rows.append((source, len(weights) - 1))
         keep_rows(cursor, "page_batch", as_arrow(rows, {"source": int, "batch": int}))
         return weights
 

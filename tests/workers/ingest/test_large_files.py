@@ -33,7 +33,12 @@ def reading(file, known="", **settings):
 
 def unpacked(entry):
     parts = map(blobs.unpack, (entry.body, entry.facts, entry.text))
-    return replace(entry.summary, fetched_at=0), entry.defines, sorted(blobs.unpack_links(entry.links)), *parts
+    return (
+        replace(entry.summary, fetched_at=0),
+        entry.defines,
+        sorted(blobs.unpack_links(entry.links)),
+        *parts,
+    )
 
 
 @pytest.mark.parametrize("name", ["a.nt", "a.nt.gz"])
