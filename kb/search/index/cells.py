@@ -57,33 +57,16 @@ class Fields:
     def _add(self, path: str, cells: list[Cell]) -> None:
         card, keys, amounts, said = [], set(), [], self._sayings[path[:KEY_LENGTH]]
         size, has_choice, has_open, has_long, is_shown = 0, False, False, False, False
-        for cell in cells:
-            (
-                _,
-                held,
-                shown,
-                code,
-                is_open,
-                holder,
-                id,
-                kind,
-                text,
-                written,
-                key,
-                is_url,
-                scale,
-                ordinal,
-                bucket,
-                bare,
-            ) = cell
+        for (
+            _, held, shown, code, is_open, holder, id, kind, text, written, key, is_url, scale, ordinal, bucket, bare
+        ) in cells:  # fmt: skip
             label, is_node = text if written is None else written, kind <= _IRI
             if not (label or is_node):
                 continue
             size += 1
-            if len(text) > _LONGEST_VALUE:
-                text = label
             if shown and (key or is_url or kind == _IRI):
-                card.append((holder, kind, text, label if is_node or kind == _BOOLEAN else ""))
+                kept = text if len(text) <= _LONGEST_VALUE else label
+                card.append((holder, kind, kept, label if is_node or kind == _BOOLEAN else ""))
             if not held:
                 continue
             is_shown |= shown

@@ -128,3 +128,14 @@ def test_the_index_sorts_by_text_as_the_views_do(store):
 def test_a_code_that_is_a_moment_can_be_chosen(store):
     load(store, 'good:a a good:Item ; schema:name "A" ; schema:sku "2020-01-02T03:04:05Z" .')
     assert labels(store, "type=item&is.sku=2020-01-02T03:04:05Z") == ["A"]
+
+
+def test_a_phrase_counts_at_the_end_of_a_long_value(store):
+    steps = "Stir it well. " * 300
+    load(
+        store,
+        f"""good:a a good:Item ; schema:name "A" ; good:method "{steps} Add the pine nuts." .
+        good:b a good:Item ; schema:name "B" ; good:method "{steps}" .""",
+    )
+    assert labels(store, "type=item&with.method=pine nut") == ["A"]
+    assert labels(store, "type=item&without.method=nuts") == ["B"]
