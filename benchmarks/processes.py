@@ -5,10 +5,12 @@ import os
 import statistics
 import subprocess
 import sys
+import threading
 import time
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from typing import Any
+from urllib.request import urlopen
 
 import psutil
 
@@ -48,3 +50,33 @@ def timed(times: dict[str, Any], name: str) -> Iterator[None]:
     start = time.perf_counter()
     yield
     times[name] = time.perf_counter() - start
+
+
+@contextmanager
+def running(command: list[object]) -> Iterator[tuple[psutil.Popen, Callable[[], int]]]:
+    """A process, and what gives the most memory that it and its children have had, in megabytes."""
+    peak, done = [0], threading.Event()
+
+    def watch() -> None:
+        while not done.wait(0.2):
+            with suppress(psutil.Error):
+                family = [process, *process.children(recursive=True)]
+                peak[0] = max(peak[0], sum(item.memory_info().rss for item in family) >> 20)
+
+    with psutil.Popen(list(map(str, command)), stdout=subprocess.PIPE, stderr=subprocess.DEVNULL) as process:
+        threading.Thread(target=watch, daemon=True).start()
+        try:
+            yield process, lambda: peak[0]
+        finally:
+            done.set()
+            if process.poll() is None:
+                process.terminate()
+            process.communicate()
+
+
+def fetch(url: str, expected: bytes = b"") -> float:
+    started = time.perf_counter()
+    with urlopen(url, timeout=900) as response:
+        if expected not in response.read():
+            raise OSError(f"{url} lacks {expected.decode()}")
+    return time.perf_counter() - started

@@ -18,9 +18,9 @@ import sys
 import tempfile
 import threading
 import time
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import contextmanager, suppress
+from contextlib import contextmanager
 from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 from itertools import islice
 from pathlib import Path
@@ -28,9 +28,9 @@ from urllib.parse import urlencode
 from urllib.request import urlopen
 
 import orjson
-import psutil
 
 import shoetree
+from benchmarks.processes import fetch, running
 from kb.search.state import LAYOUT, Subject
 from kb.text.tantivy_index import TantivyEngine
 
@@ -77,13 +77,6 @@ def searches(seed: int) -> Iterator[str]:
             yield "?" + urlencode(parameters)
 
 
-def fetch(url: str) -> float:
-    started = time.perf_counter()
-    with urlopen(url, timeout=900) as response:
-        response.read()
-    return time.perf_counter() - started
-
-
 def is_found(url: str, number: int) -> bool:
     """A page's title has the word `pageN`. The release would take a near miss for a typo."""
     with urlopen(
@@ -94,28 +87,6 @@ def is_found(url: str, number: int) -> bool:
 
 def p95(seconds: list[float]) -> float:
     return statistics.quantiles(seconds, n=100, method="inclusive")[94]
-
-
-@contextmanager
-def running(command: list[object]) -> Iterator[tuple[psutil.Popen, Callable[[], int]]]:
-    """A process, and what gives the most memory that it and its children have had, in megabytes."""
-    peak, done = [0], threading.Event()
-
-    def watch() -> None:
-        while not done.wait(0.2):
-            with suppress(psutil.Error):
-                family = [process, *process.children(recursive=True)]
-                peak[0] = max(peak[0], sum(item.memory_info().rss for item in family) >> 20)
-
-    with psutil.Popen(list(map(str, command)), stdout=subprocess.PIPE, stderr=subprocess.DEVNULL) as process:
-        threading.Thread(target=watch, daemon=True).start()
-        try:
-            yield process, lambda: peak[0]
-        finally:
-            done.set()
-            if process.poll() is None:
-                process.terminate()
-            process.communicate()
 
 
 def run(command: list[object]) -> tuple[float, int]:

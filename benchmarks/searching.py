@@ -11,13 +11,11 @@ import argparse
 import os
 import random
 import statistics
-import subprocess
 import sys
 import tempfile
 import time
 from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import contextmanager
 from itertools import islice
 from pathlib import Path
 from urllib.parse import urlencode
@@ -30,6 +28,7 @@ import pyoxigraph
 import shoetree
 from benchmarks.crawling import site
 from benchmarks.lubm_data import write_universities
+from benchmarks.processes import fetch, running
 
 _COMMAND = [sys.executable, "-m", "shoetree"]
 _CLASSES = ("Person", "Student", "GraduateStudent", "Faculty", "Professor", "Course", "Publication")
@@ -55,12 +54,8 @@ def searches(seed: int) -> Iterator[str]:
             yield "?" + urlencode(parameters)
 
 
-def fetch(url: str, expected: bytes = b'class="facets"') -> float:
-    started = time.perf_counter()
-    with urlopen(url, timeout=600) as response:
-        if expected not in response.read():
-            raise OSError(f"{url} lacks {expected.decode()}")
-    return time.perf_counter() - started
+def fetch_results(url: str) -> float:
+    return fetch(url, b'class="facets"')
 
 
 def spread(seconds: list[float]) -> str:
@@ -70,24 +65,12 @@ def spread(seconds: list[float]) -> str:
     )
 
 
-@contextmanager
-def running(*arguments: object) -> Iterator[psutil.Popen]:
-    with psutil.Popen(
-        [*_COMMAND, *map(str, arguments)], stdout=subprocess.PIPE, stderr=subprocess.DEVNULL
-    ) as process:
-        try:
-            yield process
-        finally:
-            process.terminate()
-            process.communicate()
-
-
 def one_client(server: psutil.Popen, url: str, requests: int) -> None:
-    print(f"First page, with reasoning and indexing: {fetch(url + '?q=department0'):.1f} s")
+    print(f"First page, with reasoning and indexing: {fetch_results(url + '?q=department0'):.1f} s")
     seconds, busy = [], []
     for search in islice(searches(0), requests):
         before = sum(server.cpu_times()[:2])
-        seconds.append(fetch(url + search))
+        seconds.append(fetch_results(url + search))
         busy.append(sum(server.cpu_times()[:2]) - before)
     print(f"One client, {requests} pages: {spread(seconds)}")
     print(f"  the server's CPU time, in ticks of 10 ms: {spread(busy)}")
@@ -112,7 +95,7 @@ def peer(store: Path, url: str) -> None:
         ):
             list(graph.query(prefix + query))  # type: ignore[arg-type]
         theirs.append(time.perf_counter() - started)
-    ours = [fetch(f"{url}?type={kind}") for kind in _CLASSES]
+    ours = [fetch_results(f"{url}?type={kind}") for kind in _CLASSES]
     mean = statistics.fmean
     print(
         f"A class's page: Shoetree {mean(ours) * 1000:.0f} ms, Oxigraph {mean(theirs) * 1000:.0f} ms", end=""
@@ -131,14 +114,14 @@ def many_clients(store: Path, url: str, clients: int, duration: float) -> int:
             if time.monotonic() > deadline:
                 break
             try:
-                seconds.append(fetch(url + search))
+                seconds.append(fetch_results(url + search))
             except OSError as error:
                 errors.append(f"{search}: {error}")
         return seconds, errors
 
     with (
         site(1_000_000) as seed_url,
-        running("crawl", seed_url, "--store", store),
+        running([*_COMMAND, "crawl", seed_url, "--store", store]),
         shoetree.open(store) as opened,
     ):
         before = opened.knowledge.record.totals()[0]
@@ -173,7 +156,7 @@ def main() -> None:
         with shoetree.open(store) as opened:
             opened.load(write_universities(Path(folder) / "data", options.universities))
             print(f"{opened.knowledge.record.totals()[1]:,} stated facts")
-        with running("serve", "--port", 0, "--store", store) as server:
+        with running([*_COMMAND, "serve", "--port", 0, "--store", store]) as (server, _):
             url = server.stdout.readline().decode().split()[-1]
             one_client(server, url, options.requests)
             if not options.no_peer:
