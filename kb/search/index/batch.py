@@ -1,7 +1,7 @@
 """Some results in Arrow's tables, which become Python's objects only a few at a time."""
 
 from collections.abc import Iterator, Sequence
-from functools import cache
+from functools import cache, partial
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -52,10 +52,7 @@ class Batch:
         self._keys = keys
 
     def __iter__(self) -> Iterator[list[Row]]:
-        @cache
-        def path(number: int) -> str:
-            return path(number // STEPS) + self._keys[number % STEPS - 1] if number else ""
-
+        path = cache(partial(_path, self._keys))
         ends = [0, *np.searchsorted(self._cells["thing"], self._rows["id"], "right").tolist()]
         for start in range(0, len(self._rows), _AT_ONCE):
             *columns, summary, text, linked = self._rows.slice(start, _AT_ONCE).columns
@@ -75,6 +72,10 @@ class Batch:
             *(self._values[item].take(places.values) for item in dict.fromkeys((name, "text")))
         )
         return pc.binary_join(pa.ListArray.from_arrays(places.offsets, texts.combine_chunks()), f" {BREAK} ")
+
+
+def _path(keys: Sequence[str], number: int) -> str:
+    return _path(keys, number // STEPS) + keys[number % STEPS - 1] if number else ""
 
 
 def _lists(columns: Sequence[Any]) -> list[list[Any]]:

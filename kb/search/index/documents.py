@@ -222,3 +222,4 @@ def _ahead(items: Iterator[T]) -> Iterator[T]:
         while (item := following.result()) is not None:
             following = pool.submit(next, items, None)
             yield item
+            del item  # Or it would be kept for as long as the next takes.
