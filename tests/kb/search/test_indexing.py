@@ -1,10 +1,12 @@
 """An index that follows changes is the same as one made afresh."""
 
+import gc
 import random
 import shutil
 import signal
 import subprocess
 import sys
+import weakref
 
 import pytest
 from filelock import FileLock
@@ -190,6 +192,25 @@ def test_a_link_into_a_data_file_does_not_read_that_file(store, monkeypatch):
     # Nothing but links is known of the other brand, so they are its sources.
     sources = {hit["id"]: sorted(hit["sources"]) for hit in store.search("", type="Maker")["hits"]}
     assert sources == {f"{SITE}#brand0": ["file:///makers"], f"{SITE}#brand1": [f"{SITE}1", f"{SITE}11"]}
+
+
+def test_a_batch_is_freed_once_it_is_indexed(store, monkeypatch):
+    kettles(store, 8)
+    alive, counts, build_rows = weakref.WeakSet(), [], documents.build_rows
+
+    def watched(*arguments):
+        alive.add(batch := build_rows(*arguments))
+        counts.append(len(alive))
+        return batch
+
+    monkeypatch.setattr(documents, "build_rows", watched)
+    monkeypatch.setattr(documents, "_BATCH_SHARE", 3e-5)
+    gc.disable()
+    try:
+        assert store.search("kettle")["total"] == 8
+    finally:
+        gc.enable()
+    assert len(counts) > 4 and max(counts) <= 3
 
 
 def test_a_server_follows_the_record_with_no_visitor(store):
