@@ -44,6 +44,7 @@ class Collector:
         self.contexts = contexts
         self.facts_only = False
         self.whole_text = False
+        self.keeps_triples = False
         self.base = iris.mend(document.url) or UNKNOWN_BASE
         self.source: str | bytes = ""
         """The decoded document, in which problems are located."""

@@ -42,11 +42,13 @@ def finish(collector: Collector) -> None:
     for name, stated in collector.graphs.items():
         if stated:
             triples = dict.fromkeys(stated if strict else repairer.repair(stated))
-            joined = join_ntriples(triples)
-            block = _linked(collector, joined, _namespaces_in_use(triples))
-            if collector.facts_only and name is None and not graphs and block is joined:
+            namespaces = _namespaces_in_use(triples)
+            is_all = name is None and len(collector.graphs) == 1 and not (graphs or document.shoe)
+            if collector.keeps_triples and is_all and not any(map(_needs_lines, namespaces)):
                 document.distinct = list(triples)
-            graphs[name] = graphs.get(name, b"") + block
+                _linked(collector, b"", namespaces)
+            else:
+                graphs[name] = graphs.get(name, b"") + _linked(collector, join_ntriples(triples), namespaces)
     if repeats := [(*key, each) for key, listed in collector.repeats.items() for each in listed]:
         document.repeats = join_ntriples(repeats if strict else repairer.repair(repeats))
     document.ntriples = graphs.pop(None, b"")
@@ -63,6 +65,10 @@ def finish_lines(
         block = repairer.repair_lines(block)
         namespaces = lines.namespaces_in_use(block)
     return _linked(collector, block, namespaces)
+
+
+def _needs_lines(namespace: str) -> bool:
+    return namespace == OWL.iri or _is_oil(namespace) or _is_daml(namespace)
 
 
 def _namespaces_in_use(triples: Iterable[Triple]) -> list[str]:

@@ -39,19 +39,22 @@ def read(
     facts_only: bool = False,
     whole_text: bool = False,
     placed: bool = True,
+    keeps_triples: bool = False,
 ) -> Document:
     """Read a document. Whatever is wrong with its content becomes one of its problems.
 
     `media_type` is a whole Content-Type header, or empty. `contexts` gives the bytes of a JSON-LD context
     by its URL, or None. With `strict`, nothing is repaired. `facts_only` leaves out a page's text and
     hyperlinks. `whole_text` gives all the visible text in place of the main content. Unless `placed`,
-    problems may lack their lines until `place_problems` is called.
+    problems may lack their lines until `place_problems` is called. With `keeps_triples`, a page's facts may be
+    in `distinct` and not in `ntriples`.
     """
     for name in sorted(set(syntaxes or ()).difference(SYNTAXES)):
         raise UsageError(f"{name!r} is not a syntax. Choose from {', '.join(SYNTAXES)}.")
     document = Document(url)
     collector = Collector(document, len(body), syntaxes, strict, contexts)
     collector.facts_only, collector.whole_text = facts_only, whole_text
+    collector.keeps_triples = keeps_triples
     format = sniff(body, url, media_type)
     document.media_type = MEDIA_TYPES.get(format) or media_type.partition(";")[0].strip().lower()
     with collector.guarded():

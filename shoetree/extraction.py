@@ -39,16 +39,19 @@ class Extraction:
         self.canonical: str = document.canonical
         self._links = document.links
         self._repeats = document.repeats
-        self._distinct = None if document.shoe or document.graphs else document.distinct
+        self._distinct = document.distinct
         self._document = document
-        default = document.ntriples
         if document.shoe:
             from kb.ontology.shoe.claims import resolve_alone
 
             claims, problems = resolve_alone(document.shoe, document.url)
-            default += join_ntriples(claims)
+            document.ntriples += join_ntriples(claims)
             document.problems += problems
-        self._graphs: list[tuple[Term | None, bytes]] = [(None, default), *document.graphs.items()]
+
+    @cached_property
+    def _graphs(self) -> list[tuple[Term | None, bytes]]:
+        default = self._document.ntriples or join_ntriples(self._distinct or ())
+        return [(None, default), *self._document.graphs.items()]
 
     def __repr__(self) -> str:
         return f"<Extraction of {self.url}: {len(self.triples)} facts, {len(self.problems)} problems>"
@@ -184,6 +187,6 @@ def extract(
     url = base.strip() if base else UNKNOWN_BASE
     reading = partial(read, bytes(content), url, media_type or "", strict=strict, placed=False)
     return Extraction(
-        reading(syntaxes=syntaxes, contexts=contexts, facts_only=True),
+        reading(syntaxes=syntaxes, contexts=contexts, facts_only=True, keeps_triples=True),
         partial(reading, syntaxes=(), whole_text=True),
     )

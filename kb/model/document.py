@@ -46,7 +46,7 @@ class Document:
     graphs: dict[str, bytes] = field(default_factory=dict)
     """Named graphs, by their terms. A store merges them with `ntriples`: there the graph is the source."""
     distinct: list[Triple] | None = field(default=None, compare=False, repr=False)
-    """The triples of `ntriples`, if a reader that was asked for facts only had them at hand."""
+    """All its facts, in place of `ntriples`, if the reader was asked to keep triples and had them at hand."""
     repeats: bytes = b""
     """The lines of each list that holds a value more than once, in full. They add no facts."""
     shoe: ShoeMarkup = field(default_factory=ShoeMarkup)

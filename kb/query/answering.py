@@ -1,6 +1,7 @@
 """Answering a query in either language."""
 
 import re
+from importlib import import_module
 
 from kb.query.limits import NO_LIMITS, Limits
 from kb.query.results import Result
@@ -12,6 +13,11 @@ _KEYWORD = re.compile(
     r"(?![\w.:@-])(?!\s*\()|SELECT\s*\(.*\{)",
     re.IGNORECASE | re.DOTALL,
 )
+
+
+def import_language(text: str) -> None:
+    """Import now what `answer` will need for a query."""
+    import_module(f"kb.query.{'sparql' if _KEYWORD.match(text) else 'atoms'}.evaluation")
 
 
 def answer(

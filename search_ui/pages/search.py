@@ -12,6 +12,7 @@ from flask import Blueprint, Response, request
 from annotator.responses import as_json, respond, wants_json
 from kb.knowledge import KnowledgeBase
 from kb.model.errors import TooLargeError, UsageError
+from kb.model.threads import in_thread
 from kb.query.formats import csv_cell
 from kb.search.parsing.completion import complete
 from kb.search.parsing.readings import read
@@ -119,8 +120,10 @@ def _table_columns(selection: Selection, common: list[str]) -> list[str]:
 def _results(selection: Selection, view: str) -> dict[str, Any]:
     page, size = whole_number("page", 1, 1), whole_number("size", PAGE_SIZE, 1, MAX_PAGE_SIZE)
     vocabulary = selection.searcher.vocabulary
-    found = selection.page((page - 1) * size, size)
     coverage = facets.common_paths(selection)
+    # The engine counts without the interpreter, so the cards are made meanwhile.
+    counting = in_thread(partial(facets.property_facets, selection), coverage)
+    found = selection.page((page - 1) * size, size)
     common = [item.key for item in coverage]
     columns = _table_columns(selection, common) if view == "table" else list(selection.query.show)
     presenter = Presenter(selection, columns, common, partial(values_in_order, selection.searcher.record))
@@ -137,7 +140,7 @@ def _results(selection: Selection, view: str) -> dict[str, Any]:
         "catching_up": selection.searcher.is_behind(),
         "classes": class_tree(selection),
         "sites": site_choices(selection),
-        "facets": facets.property_facets(selection, coverage),
+        "facets": counting.result(),
         "sparql": as_sparql(selection),
     }
     if request.args.get("example"):

@@ -46,6 +46,9 @@ def query(
     store: StoreOption = DEFAULT_STORE_PATH,
 ) -> None:
     """Answer a query, with everything that follows in a perspective."""
+    from concurrent.futures import ThreadPoolExecutor
+
+    from kb.query.answering import import_language
     from kb.query.formats import result_blocks
     from shoetree.cli.textfiles import read_text
 
@@ -54,6 +57,10 @@ def query(
     text = read_text(file) if file else text
     base = file.resolve().as_uri() if file and file.is_file() else None
     with shoetree.open(store, create=False) as opened:
+        # DuckDB starts without the interpreter. If it fails, the query meets that failure again.
+        with ThreadPoolExecutor(1) as pool:
+            pool.submit(lambda: opened.knowledge.views)
+            import_language(text or "")
         asking = partial(opened.query, text or "", perspective, stated=stated, timeout=timeout, base=base)
         answers = wait_for("Reasoning", asking)
     for note in answers.notes:
