@@ -39,7 +39,6 @@ class Extraction:
         self.canonical: str = document.canonical
         self._links = document.links
         self._repeats = document.repeats
-        self._distinct = document.distinct
         self._document = document
         if document.shoe:
             from kb.ontology.shoe.claims import resolve_alone
@@ -50,7 +49,7 @@ class Extraction:
 
     @cached_property
     def _graphs(self) -> list[tuple[Term | None, bytes]]:
-        default = self._document.ntriples or join_ntriples(self._distinct or ())
+        default = self._document.ntriples or join_ntriples(self._document.distinct or ())
         return [(None, default), *self._document.graphs.items()]
 
     def __repr__(self) -> str:
@@ -81,8 +80,8 @@ class Extraction:
     @cached_property
     def triples(self) -> list[Triple]:
         """The facts of every graph, each once. A term is a string in N-Triples syntax."""
-        if self._distinct is not None:
-            return self._distinct
+        if self._document.distinct is not None:
+            return self._document.distinct
         return list(dict.fromkeys(chain.from_iterable(split_ntriples(lines) for _, lines in self._graphs)))
 
     @cached_property

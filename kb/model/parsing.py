@@ -175,7 +175,7 @@ def read_duration(text: str) -> float | None:
     text = " ".join(text.lower().translate(_FRACTIONS).split())
     if clock := _CLOCK.fullmatch(text):
         return float(int(clock[1]) * 3600 + int(clock[2]) * 60 + int(clock[3]))
-    for pattern, digits in _SPELT if "half" in text or "quarter" in text or "1/2" in text else ():
+    for pattern, digits in _SPELT:
         text = pattern.sub(digits, text)
     text = re.sub(r"^pt ?(?=[0-9])", "", text)
     return _sum_of_parts(" ".join(str(_NUMBER_WORDS.get(word, word)) for word in text.split()))

@@ -3,6 +3,7 @@
 Arrow's own conversions of Python objects also import pandas, wherever that is installed.
 """
 
+from array import array
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from typing import Any
@@ -44,7 +45,8 @@ def lent_ids(cursor: Cursor, ids: Sequence[int]) -> Iterator[str]:
         return
     import pyarrow as pa
 
-    with lent(cursor, "lent_ids", pa.table({"id": pa.array(ids, pa.int64())})):
+    column = pa.Array.from_buffers(pa.int64(), len(ids), [None, pa.py_buffer(array("q", ids))])
+    with lent(cursor, "lent_ids", pa.table({"id": column})):
         yield "lent_ids"
 
 

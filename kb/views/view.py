@@ -72,13 +72,13 @@ class View:
         self.generation = stated
         self.inferred = inferred
         self.position = stated.position
-        self._perspective = perspective
+        # Its naming shares these, and must not refer to the view: that is freed at once, to let go of its files.
+        self._perspective = made = cache(partial(perspective, stated))
+        self._selection = cache(lambda: _select(made(), stated))
         self.files = [*stated.files, *(inferred.files if inferred else ())]
         self.version = digest((stated.position, choice, inferred and inferred.manifest["mark"]))
         self.mark: str = inferred.manifest["mark"] if inferred else self.version
-        selection = (
-            inferred.manifest["selection"] if inferred else _select(self.perspective, stated).as_json()
-        )
+        selection = inferred.manifest["selection"] if inferred else self._selection().as_json()
         admitted = stated.relation("sources")
         if choice.only_sites or choice.except_sites:
             admitted += f" WHERE source IN ({selection['sources']})"
@@ -115,9 +115,9 @@ class View:
             relations[name] = f"WITH found AS MATERIALIZED ({query}) FROM found"
         self._schema = stated.database.schema(relations | {"merged": merged, "facts": facts})
 
-    @cached_property
+    @property
     def perspective(self) -> Perspective:
-        return self._perspective(self.generation)
+        return self._perspective()
 
     @property
     def catalogue(self) -> Catalogue:
@@ -125,11 +125,10 @@ class View:
 
     @cached_property
     def naming(self) -> Naming:
-        # The view holds its naming, and must be freed as soon as it is out of use, to let go of its files.
-        perspective = cache(partial(self._perspective, stated := self.generation))
-        naming = Naming(perspective, cache(lambda: _select(perspective(), stated).uses))
+        selection = self._selection
+        naming = Naming(self._perspective, lambda: selection().uses)
         if self._names_file:
-            folder = stated.database.folder
+            folder = self.generation.database.folder
             if (kept := folder.read(self._names_file, NAMES)) and kept["version"] == self.version:
                 naming.restore(kept)
             else:

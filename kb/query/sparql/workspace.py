@@ -74,7 +74,8 @@ class Workspace:
         name = into or f"step{next(self._numbers)}"
         statement = f"INSERT INTO {name}" if into else f"CREATE TEMP TABLE {name} AS"
         rows = list(zip(*columns.values(), strict=True))
-        self._with_upload(f"{statement} FROM {{}}", rows, dict.fromkeys(columns, "BIGINT"))
+        with lent_rows(self.cursor, rows, dict.fromkeys(columns, "BIGINT")) as relation:
+            self.cursor.execute(f"{statement} FROM {relation}")
         return name
 
     def materialise(self, relation: SqlRelation) -> SqlRelation:
@@ -126,7 +127,8 @@ class Workspace:
         pending, self._pending = self._pending, {}
         values = ((id, term, value_of(term)) for id, term in pending.items())
         rows = [(id, term, int(value.kind), plain(term), value.number) for id, term, value in values]
-        self._with_upload(self._insertion("{}"), rows, _TERM_TYPES)
+        with lent_rows(self.cursor, rows, _TERM_TYPES) as relation:
+            self.cursor.execute(self._insertion(relation))
 
     def _computed(self) -> str:
         if not self._has_computed:
@@ -138,7 +140,3 @@ class Workspace:
     def _insertion(self, source: str) -> str:
         computed = self._computed()
         return f"INSERT INTO {computed} FROM {source} ANTI JOIN {computed} USING (id)"
-
-    def _with_upload(self, statement: str, rows: Sequence[Sequence[Any]], types: Mapping[str, str]) -> None:
-        with lent_rows(self.cursor, rows, types) as relation:
-            self.cursor.execute(statement.format(relation))

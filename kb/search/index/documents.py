@@ -53,8 +53,8 @@ class DocumentMaker:
         class_term: Term = "",
     ) -> None:
         self._view, self._record, self._vocabulary = view, record, vocabulary
-        self._tables = TermTables(vocabulary)
-        self._labeller = Labeller(record, self._tables, constants)
+        self.tables = TermTables(vocabulary)
+        self._labeller = Labeller(record, self.tables, constants)
         self._class = term_id(class_term) if class_term else None
         self.share_done = 0.0
 
@@ -80,7 +80,7 @@ class DocumentMaker:
         self, pages: str, nodes: str, ids: Mapping[str, Collection[int]] = {}
     ) -> Iterator[SearchDocument]:
         with self._view.cursor() as cursor:
-            self._tables.create(cursor)
+            self.tables.create(cursor)
             for name, values in ids.items():
                 keep_ids(cursor, name, values)
             for rows in chain.from_iterable(_ahead(self._batches(cursor, pages, nodes))):
@@ -112,7 +112,7 @@ class DocumentMaker:
                     places.forget()
                 keep(cursor, "candidate", f"SELECT id FROM waiting WHERE place % {parts} = {part}")
                 if find_results(cursor, places, self._class):
-                    yield build_rows(cursor, self._tables, self._labeller)
+                    yield build_rows(cursor, self.tables, self._labeller)
                 self.share_done = (batch + (part + 1) / parts) / len(weights)
 
     def _divide(self, cursor: Cursor, pages: str, most: float) -> list[int]:

@@ -51,7 +51,7 @@ class Indexer:
         maker = DocumentMaker(view, self._record, vocabulary, constants, self._subject.class_term)
         touched = None
         if reader and old and changes is not None and _means_the_same(old, state, vocabulary):
-            touched = self._touched(reader, view, changes, vocabulary)
+            touched = self._touched(reader, view, changes, maker.tables)
         if touched is None:
             logging.getLogger(__name__).info("Indexing all of %s", self._subject.perspective)
             with view.generation.database.indexing():
@@ -120,12 +120,11 @@ class Indexer:
         )
 
     def _touched(
-        self, reader: Reader, view: View, changes: Changes, vocabulary: Vocabulary
+        self, reader: Reader, view: View, changes: Changes, tables: TermTables
     ) -> tuple[set[int], set[int]] | None:
         """The pages to read again, and the nodes whose documents may differ; None if most may."""
         s, p, o = (changes.facts[name] for name in "spo")
         subjects, pages = set(s.to_pylist()), set(changes.sources.to_pylist())
-        tables = TermTables(vocabulary)
         naming = pc.is_in(p, pc.cast([*tables.names, SAME_AS_ID], "int64"))
         backwards = pc.is_in(p, pa.array([*tables.backwards, SAME_AS_ID], pa.int64()))
         nodes = {*subjects, *pages, *o.filter(backwards).to_pylist(), *changes.described.to_pylist()}
