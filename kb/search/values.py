@@ -19,6 +19,8 @@ from kb.text.words import fold
 
 MAX_KEY = 300
 """The longest text that can be chosen as a value."""
+MAX_CARD_VALUES = 50
+"""How many values along one path a card keeps."""
 IRI_MARK, BUCKET_MARK = "\x1e", "\x01"
 """In a key, what stands between a label and its IRI, and before a rounded number or a month."""
 DATE, DURATION, NUMBER = "date", "duration", "number"
@@ -128,7 +130,6 @@ def bucket_of(quantity: Quantity) -> str:
 
 
 def number_text(number: float) -> str:
-
     return f"{number:.15g}" if abs(number) < 1e15 else f"{number:.6g}"
 
 

@@ -18,7 +18,7 @@ class DamagedIndexError(TextUnavailableError):
 
 
 class SearchDocument(TypedDict):
-    """One result. Its text fields hold tokens with spaces between, as `words.spaced_tokens` makes them."""
+    """One result. Its text fields hold tokens with spaces between, as `spaced_tokens` makes them."""
 
     id: int
     members: list[int]

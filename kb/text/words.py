@@ -4,7 +4,7 @@ import re
 import unicodedata
 from dataclasses import dataclass
 from functools import cache, cached_property
-from typing import AnyStr, TypeAlias
+from typing import TypeAlias
 
 from kb.text.stems import stem
 
@@ -32,11 +32,6 @@ _CODE = re.compile(
     r"\b(?=[\w/-]{0,40}[0-9])(?=[\w/-]{0,40}[A-Za-z])[A-Za-z0-9]{1,20}(?:[/-][A-Za-z0-9]{1,20}){1,4}\b"
 )
 _REMEMBERED_WORDS = 200_000
-_LONG_TEXT, _MOSTLY_ASCII = 100, 1.3
-_FOLDED_BYTES = bytes(byte if byte > 127 or chr(byte).isalnum() else 32 for byte in range(256)).lower()
-_MARKED_BYTES = b"".join(b"!" if byte > 127 else b" " if byte == 32 else b"a" for byte in range(256))
-_ODD, _SPACE = b"! "
-_TOO_LONG = b"a" * (MAX_TOKEN + 1)
 _PIECE = re.compile(r'["“”„]([^"“”„]*)["“”„]|([^\s"“”„]+)')
 
 
@@ -60,14 +55,11 @@ def tokens(text: str) -> list[str]:
     return [token[:MAX_TOKEN] for token in pattern.findall(folded)]
 
 
-class _Tokens(dict[AnyStr, AnyStr]):
+class _Tokens(dict[str, str]):
     """Most words come again and again, and looking one up is many times as fast as folding it."""
 
-    def __missing__(self, word: AnyStr) -> AnyStr:
-        if isinstance(word, bytes):
-            found = as_tokens(word.decode()).encode()
-        else:
-            found = BREAK if word == BREAK else " ".join(tokens(word))
+    def __missing__(self, word: str) -> str:
+        found = BREAK if word == BREAK else " ".join(tokens(word))
         if len(word) <= MAX_TOKEN:
             if len(self) >= _REMEMBERED_WORDS:
                 self.clear()
@@ -75,31 +67,12 @@ class _Tokens(dict[AnyStr, AnyStr]):
         return found
 
 
-_tokens_of, _encoded_tokens_of = _Tokens[str]().__getitem__, _Tokens[bytes]().__getitem__
+tokens_of_word = _Tokens().__getitem__
 
 
 def as_tokens(text: str) -> str:
     """The tokens of a text, with a space between each two."""
-    return " ".join(filter(None, map(_tokens_of, text.split())))
-
-
-def spaced_tokens(text: str) -> str:
-    """`as_tokens` with any number of spaces, as the index takes them. It is far faster for a long text.
-
-    ASCII is folded in one step, and only the other words are looked at one by one.
-    """
-    if len(text) < _LONG_TEXT:
-        return as_tokens(text)
-    folded = text.encode(errors="replace").translate(_FOLDED_BYTES) + b" "
-    if len(folded) > len(text) * _MOSTLY_ASCII:
-        return as_tokens(text)
-    marked = folded.translate(_MARKED_BYTES).replace(_TOO_LONG, b"!" * len(_TOO_LONG))
-    pieces: list[bytes] = []
-    find, find_last, end = marked.find, marked.rfind, 0
-    while (odd := find(_ODD, end)) >= 0:
-        start = find_last(_SPACE, 0, odd) + 1
-        pieces += folded[end:start], _encoded_tokens_of(folded[start : (end := find(_SPACE, odd))])
-    return b"".join([*pieces, folded[end:]]).decode()
+    return " ".join(filter(None, map(tokens_of_word, text.split())))
 
 
 def joined_codes(text: str) -> str:

@@ -1,19 +1,20 @@
 """Some results in Arrow's tables, which become Python's objects only a few at a time."""
 
 from collections.abc import Iterator, Sequence
-from functools import cache, partial
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from kb.search.index.cells import Cell
+from kb.search.index.cells import Cells, Fields
+from kb.search.values import without_markup
+from kb.text.token_columns import spaced_tokens
 from kb.text.words import BREAK
 
 STEPS = 1 << 20
 """A path is a number in this base. Each digit is a property's place among the keys, from 1."""
-_AT_ONCE = 250
+_AT_ONCE, _VALUES_AT_ONCE = 250, 5000
 
 
 class Row(NamedTuple):
@@ -39,44 +40,60 @@ class Row(NamedTuple):
     size: int
     summary: str | None
     text: str
+    """The tokens of its texts."""
     linked: str
-    cells: list[Cell]
-    """Each value along each path, a path after another."""
+    """The tokens of the labels of what it links to."""
+    fields: Fields
 
 
 class Batch:
     """`rows` and `cells` are in the order of their things, and give texts as row numbers of `values`."""
 
     def __init__(self, rows: pa.Table, cells: pa.Table, values: pa.Table, keys: Sequence[str]) -> None:
-        self._rows, self._cells, self._values = (table.combine_chunks() for table in (rows, cells, values))
-        self._keys = keys
+        self._rows, self._cells, self._keys = _whole(rows), _whole(cells), keys
+        self._values = _whole(values)
 
     def __iter__(self) -> Iterator[list[Row]]:
-        path = cache(partial(_path, self._keys))
-        ends = [0, *np.searchsorted(self._cells["thing"], self._rows["id"], "right").tolist()]
-        for start in range(0, len(self._rows), _AT_ONCE):
+        values, ids = _with_words(self._values), np.asarray(self._rows["id"])
+        things = np.searchsorted(ids, self._cells["thing"])
+        for start in range(0, len(ids), _AT_ONCE):
             *columns, summary, text, linked = self._rows.slice(start, _AT_ONCE).columns
-            first, *bounds = ends[start : start + _AT_ONCE + 1]
-            _, paths, *flags, places = self._cells[first : bounds[-1]].columns
-            lists = _lists([*flags, *self._values.take(places).columns])
-            cells: list[Any] = list(zip(map(path, paths.to_pylist()), *lists, strict=True))
-            each = (
-                cells[low - first : high - first] for low, high in zip([first, *bounds], bounds, strict=False)
-            )
-            columns += [self._values["text"].take(summary), self._joined(text), self._joined(linked, "label")]
-            yield list(map(Row, *_lists(columns), each))
+            columns += [values["text"].take(summary), *(_joined(values, item) for item in (text, linked))]
+            first, end = np.searchsorted(things, [start, start + _AT_ONCE])
+            cells = self._cells.slice(first, end - first)
+            cells = cells.set_column(0, "thing", pa.array(things[first:end] - start))
+            cells = cells.set_column(1, "path", self._spelt(cells["path"]))
+            fields = Cells(cells, values, len(summary)).fields()
+            yield list(map(Row, *(column.to_pylist() for column in columns), fields))
 
-    def _joined(self, places: pa.ChunkedArray, name: str = "text") -> pa.Array:
-        places = pa.concat_arrays(places.chunks)
-        texts = pc.coalesce(
-            *(self._values[item].take(places.values) for item in dict.fromkeys((name, "text")))
-        )
-        return pc.binary_join(pa.ListArray.from_arrays(places.offsets, texts.combine_chunks()), f" {BREAK} ")
+    def _spelt(self, paths: pa.Array) -> pa.DictionaryArray:
+        encoded = paths.dictionary_encode()
+        names = [_path(self._keys, number) for number in encoded.dictionary.to_pylist()]
+        return pa.DictionaryArray.from_arrays(encoded.indices, pa.array(names, pa.string()))
+
+
+def _whole(table: pa.Table) -> pa.RecordBatch:
+    return pa.record_batch([column.combine_chunks() for column in table.columns], table.column_names)
+
+
+def _with_words(values: pa.RecordBatch) -> pa.RecordBatch:
+    """Adds the tokens of each value, which are those of its label unless that was cut short."""
+    pieces = []
+    for start in range(0, len(values), _VALUES_AT_ONCE):
+        some = values.slice(start, _VALUES_AT_ONCE)
+        texts = pc.if_else(some["is_url"], "", pc.if_else(some["is_long"], some["text"], some["label"]))
+        marked = some["has_markup"]
+        plain = pa.array(map(without_markup, texts.filter(marked).to_pylist()), pa.string())
+        pieces.append(spaced_tokens(pc.replace_with_mask(texts, marked, plain)))
+    words = pa.concat_arrays(pieces)
+    return values.append_column("words", words).append_column("has_words", pc.not_equal(words, ""))
+
+
+def _joined(values: pa.RecordBatch, places: pa.ListArray) -> pa.Array:
+    offsets = pc.subtract(places.offsets, places.offsets[0])
+    words = pa.ListArray.from_arrays(offsets, values["words"].take(places.flatten()))
+    return pc.binary_join(words, f" {BREAK} ")
 
 
 def _path(keys: Sequence[str], number: int) -> str:
     return _path(keys, number // STEPS) + keys[number % STEPS - 1] if number else ""
-
-
-def _lists(columns: Sequence[Any]) -> list[list[Any]]:
-    return [column.to_pylist() for column in columns]

@@ -1,96 +1,147 @@
-"""A thing's values, sorted into the fields of its search document."""
+"""Things' values, sorted into the fields of their search documents.
 
-from collections import defaultdict
-from collections.abc import Iterable
-from itertools import groupby
-from operator import itemgetter
-from typing import NamedTuple
+There is a cell for each value along each path of a thing. They are judged a column at a time.
+
+| column | holds |
+| --- | --- |
+| `thing`, `path` | the thing's place among those in hand; the path's key, dictionary-encoded |
+| `held`, `shown`, `code` | whether filters use it, whether a page said it this way, and whether it is no amount |
+| `is_open` | whether it is a node that the document does not describe |
+| `holder`, `value` | a number for the node that has it, and its row in the table of values |
+"""
+
+from dataclasses import dataclass, field
+from itertools import pairwise
+from typing import Any, TypeAlias, TypeVar
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+from numpy.typing import NDArray
 
 from kb.model.values import Kind
-from kb.search.values import DATE, without_markup
+from kb.search.values import DATE, MAX_CARD_VALUES
 from kb.search.vocabulary import KEY_LENGTH
+from kb.text.token_columns import prefixed
 from kb.text.words import BREAK
 
-MAX_CARD_VALUES = 50
+T = TypeVar("T")
+Mask: TypeAlias = NDArray[np.bool_]
+CardValue: TypeAlias = tuple[int, int, str, str]
+
 _LONGEST_CHOICE, _LONGEST_VALUE = 80, 2000
-_BLANK, _IRI, _BOOLEAN = int(Kind.BLANK), int(Kind.IRI), int(Kind.BOOLEAN)
 
 
-class Cell(NamedTuple):
-    path: str
-    held: bool
-    shown: bool
-    code: bool
-    is_open: bool
-    """Whether it is a node that the document does not describe."""
-    holder: int
-    id: int
-    kind: int
-    text: str
-    label: str | None
-    """None if it is the text."""
-    key: str | None
-    is_url: bool
-    scale: str | None
-    ordinal: int
-    bucket: str
-    bare: bool
-
-
+@dataclass(slots=True)
 class Fields:
-    def __init__(self, cells: Iterable[Cell]) -> None:
-        self.columns: dict[str, list[str]] = {}
-        self.numbers: dict[str, list[int]] = {}
-        self.card: dict[str, tuple[int, list[tuple[int, int, str, str]]]] = {}
-        self.coverage: list[str] = []
-        self.open_paths: list[str] = []
-        self.tags: list[str] = []
-        self._sayings: dict[str, list[str]] = defaultdict(list)
-        for path, values in groupby(cells, itemgetter(0)):
-            self._add(path, list(values))
+    saying: str
+    tags: list[str]
+    columns: dict[str, list[str]] = field(default_factory=dict)
+    numbers: dict[str, list[int]] = field(default_factory=dict)
+    card: dict[str, tuple[int, list[CardValue]]] = field(default_factory=dict)
+    coverage: list[str] = field(default_factory=list)
+    open_paths: list[str] = field(default_factory=list)
 
-    @property
-    def sayings(self) -> dict[str, str]:
-        """The words under each first step."""
-        return {key: f" {BREAK} ".join(texts) for key, texts in self._sayings.items() if texts}
 
-    def _add(self, path: str, cells: list[Cell]) -> None:
-        card, keys, amounts, said = [], set(), [], self._sayings[path[:KEY_LENGTH]]
-        size, has_choice, has_open, has_long, is_shown = 0, False, False, False, False
-        for (
-            _, held, shown, code, is_open, holder, id, kind, text, written, key, is_url, scale, ordinal, bucket, bare
-        ) in cells:  # fmt: skip
-            label, is_node = text if written is None else written, kind <= _IRI
-            if not (label or is_node):
-                continue
-            size += 1
-            if shown and (key or is_url or kind == _IRI):
-                kept = text if len(text) <= _LONGEST_VALUE else label
-                card.append((holder, kind, kept, label if is_node or kind == _BOOLEAN else ""))
-            if not held:
-                continue
-            is_shown |= shown
-            has_open |= is_open
-            # Words after a number may be its unit, as in `250 kcal`; in a longer list they are more like `2 g salt`.
-            if scale and (scale == DATE or not code) and (bare or len(cells) <= 2):
-                amounts.append((ordinal, bucket, scale))
-                if bare:
-                    continue
-            if key:
-                keys.add(key)
-                has_choice |= shown and 0 < len(label) <= _LONGEST_CHOICE and (is_open or kind != _IRI)
-            has_long |= not (key or is_node)
-            if kind == _IRI:
-                self.tags.append(f"{path}{id}")
-            if label and not is_url and (shown or len(path) == KEY_LENGTH):
-                said.append(label if key or is_node else without_markup(text))
-        self.card[path] = size, sorted(card)[:MAX_CARD_VALUES]
-        amounts.sort()
-        for ordinal, bucket, scale in amounts:
-            self.numbers.setdefault(("d" if scale == DATE else "n") + path, []).append(ordinal)
-            keys.add(bucket)
-        if keys := keys - {""}:
-            self.columns[path] = list(keys)
-        if (amounts and is_shown) or has_choice:
-            self.coverage.append(f"{path}:{amounts[0][2] if amounts and is_shown else 'text'}")
-        self.open_paths += [path] * has_open + [f"long:{path}"] * has_long
+def _bounds(owners: NDArray[Any], count: int) -> NDArray[np.int32]:
+    return np.searchsorted(owners, np.arange(count + 1)).astype(np.int32)
+
+
+def _divided(items: list[T], owners: NDArray[Any], count: int) -> list[list[T]]:
+    """A list for each of `count` owners. The items are in the order of their `owners`."""
+    return [items[start:end] for start, end in pairwise(_bounds(owners, count).tolist())]
+
+
+class Cells:
+    """The cells of `count` things, in the order of thing and path. A run is those of one thing and one path."""
+
+    def __init__(self, cells: pa.RecordBatch, values: pa.RecordBatch, count: int) -> None:
+        self._cells, self._values, self._count = cells, values, count
+        self._places, self._things = self._own("value"), self._own("thing")
+        self._paths: pa.DictionaryArray = cells["path"]
+        is_first = (np.diff(self._things, prepend=-1) | np.diff(self._paths.indices, prepend=-1)) != 0
+        self._starts, self._runs = np.flatnonzero(is_first), np.cumsum(is_first) - 1
+        self._sizes = np.diff(self._starts, append=len(cells))
+        self._held, self._shown, self._is_open = map(self._own, ("held", "shown", "is_open"))
+        self._kinds, self._is_url = self._of_value("kind"), self._of_value("is_url")
+        self._has_key, bare = self._of_value("has_key"), self._of_value("bare")
+        is_amount = self._of_value("is_date") | self._of_value("has_scale") & ~self._own("code")
+        # Words after a number may be its unit, as in `250 kcal`; in a longer list they are more like `2 g salt`.
+        self._is_amount = self._held & is_amount & (bare | (self._sizes[self._runs] <= 2))
+        self._is_text = self._held & ~(self._is_amount & bare)
+
+    def _own(self, name: str) -> NDArray[Any]:
+        return np.asarray(self._cells[name])
+
+    def _of_value(self, name: str) -> NDArray[Any]:
+        return np.asarray(self._values[name].take(self._places))
+
+    def _taken(self, name: str, mask: Mask) -> pa.Array:
+        return self._values[name].take(self._places[mask])
+
+    def _by_run(self, items: list[T], mask: Mask) -> list[list[T]]:
+        return _divided(items, self._runs[mask], len(self._starts))
+
+    def _any(self, mask: Mask) -> list[bool]:
+        return (np.bincount(self._runs[mask], minlength=len(self._starts)) > 0).tolist()  # type: ignore[no-any-return]
+
+    def fields(self) -> list[Fields]:
+        found = list(map(Fields, self._sayings(), self._tags()))
+        keyed, lengths = self._is_text & self._has_key, self._of_value("label_length")
+        is_choice = keyed & self._shown & (lengths > 0) & (lengths <= _LONGEST_CHOICE)
+        amounts = (self._taken(name, self._is_amount).to_pylist() for name in ("ordinal", "bucket", "scale"))
+        names = self._paths.dictionary.to_pylist()
+        for fields, path, size, card, keys, sizes, has_choice, is_shown, has_open, has_long in zip(
+            map(found.__getitem__, self._things[self._starts].tolist()),
+            map(names.__getitem__, self._paths.indices.take(self._starts).to_pylist()),
+            self._sizes.tolist(),
+            self._cards(),
+            self._by_run(self._taken("key", keyed).to_pylist(), keyed),
+            self._by_run(list(zip(*amounts, strict=True)), self._is_amount),
+            self._any(is_choice & (self._is_open | (self._kinds != Kind.IRI))),
+            self._any(self._held & self._shown),
+            self._any(self._held & self._is_open),
+            self._any(self._is_text & ~self._has_key & (self._kinds > Kind.IRI)),
+            strict=True,
+        ):
+            fields.card[path] = size, sorted(card)[:MAX_CARD_VALUES] if len(card) > 1 else card
+            if sizes:
+                sizes.sort()
+                for ordinal, _, scale in sizes:
+                    fields.numbers.setdefault(("d" if scale == DATE else "n") + path, []).append(ordinal)
+                keys += (bucket for _, bucket, _ in sizes if bucket)
+            if keys:
+                fields.columns[path] = list(set(keys)) if len(keys) > 1 else keys
+            if sizes and is_shown:
+                fields.coverage.append(f"{path}:{sizes[0][2]}")
+            elif has_choice:
+                fields.coverage.append(f"{path}:text")
+            if has_open:
+                fields.open_paths.append(path)
+            if has_long:
+                fields.open_paths.append(f"long:{path}")
+        return found
+
+    def _cards(self) -> list[list[CardValue]]:
+        mask = self._shown & (self._has_key | self._is_url | (self._kinds == Kind.IRI))
+        kinds, texts, labels = self._kinds[mask], self._taken("text", mask), self._taken("label", mask)
+        texts = pc.if_else(pc.greater(pc.utf8_length(texts), _LONGEST_VALUE), labels, texts)
+        labels = pc.if_else((kinds <= Kind.IRI) | (kinds == Kind.BOOLEAN), labels, "")
+        columns = self._own("holder")[mask].tolist(), kinds.tolist(), texts.to_pylist(), labels.to_pylist()
+        return self._by_run(list(zip(*columns, strict=True)), mask)
+
+    def _tags(self) -> list[list[str]]:
+        mask = self._is_text & (self._kinds == Kind.IRI)
+        paths, ids = self._paths.filter(mask).dictionary_decode(), self._taken("id", mask).cast(pa.string())
+        tags = pc.binary_join_element_wise(paths, ids, "")
+        return _divided(tags.to_pylist(), self._things[mask], self._count)
+
+    def _sayings(self) -> list[str]:
+        """The words of each thing's values, each after the key of its path's first step."""
+        names, paths = self._paths.dictionary, self._paths.indices
+        is_direct = np.asarray(pc.equal(pc.binary_length(names), KEY_LENGTH).take(paths))
+        mask = self._is_text & self._of_value("has_words") & (self._shown | is_direct)
+        keys = pc.utf8_slice_codeunits(names, 0, KEY_LENGTH).take(paths.filter(mask))
+        said = prefixed(self._taken("words", mask), keys)
+        lists = pa.ListArray.from_arrays(_bounds(self._things[mask], self._count), said)
+        return pc.binary_join(lists, f" {BREAK} ").to_pylist()  # type: ignore[no-any-return]

@@ -8,6 +8,7 @@ from itertools import chain
 from typing import TypeVar
 
 import orjson
+import pyarrow as pa
 
 from kb.model.terms import Term, term_id
 from kb.model.values import Kind
@@ -15,7 +16,6 @@ from kb.reasoning.sql import TYPE_ID, Cursor, keep, scalar
 from kb.record.documents.page_texts import sizes
 from kb.record.record import Record
 from kb.search.index.batch import Batch, Row
-from kb.search.index.cells import Fields
 from kb.search.index.labels import Labeller
 from kb.search.index.main_things import Place, title_segments
 from kb.search.index.places import Places
@@ -28,7 +28,8 @@ from kb.search.vocabulary import Vocabulary, capitalised
 from kb.text.index import SearchDocument
 from kb.text.snippets import MAX_TEXT
 from kb.text.stems import stemmer_name
-from kb.text.words import BREAK, as_tokens, joined_codes, spaced_tokens
+from kb.text.token_columns import spaced_tokens
+from kb.text.words import BREAK, as_tokens, joined_codes
 from kb.views.view import View
 
 T = TypeVar("T")
@@ -38,7 +39,7 @@ UNSTATED = "unstated"
 # What a batch needs of DuckDB's memory, in bytes: for a fact, a byte of compressed facts, and a thing or a page.
 _PER_FACT, _PER_BYTE, _PER_THING = 250, 8, 6000
 _BATCH_SHARE, _FIRST_SHARE = 0.75, 0.25
-_PAGES_AT_ONCE = 5000
+_PAGES_AT_ONCE, _TEXTS_AT_ONCE = 5000, 50
 
 
 class DocumentMaker:
@@ -84,9 +85,16 @@ class DocumentMaker:
             for name, values in ids.items():
                 keep_ids(cursor, name, values)
             for rows in chain.from_iterable(_ahead(self._batches(cursor, pages, nodes))):
-                urls = [url for row in rows for url in row.homes]
-                texts = {url: text[:MAX_TEXT] for url, _, text in self._record.texts(urls)}
-                yield from (self._document(row, texts) for row in rows)
+                yield from map(self._document, rows, self._page_words(rows))
+
+    def _page_words(self, rows: list[Row]) -> Iterator[str]:
+        """The tokens of the pages that are about each thing. Long pages are read a few at a time."""
+        found = self._record.texts([url for row in rows for url in row.homes])
+        texts = {url: text[:MAX_TEXT] for url, _, text in found}
+        for start in range(0, len(rows), _TEXTS_AT_ONCE):
+            homes = (row.homes for row in rows[start : start + _TEXTS_AT_ONCE])
+            joined = [f" {BREAK} ".join([texts.get(url, "") for url in urls]) for urls in homes]
+            yield from spaced_tokens(pa.array(joined, pa.string())).to_pylist()
 
     def _batches(self, cursor: Cursor, pages: str, nodes: str) -> Iterator[Batch]:
         """Each batch scans the views, so it is as large as memory allows."""
@@ -147,7 +155,7 @@ class DocumentMaker:
         classes = self._vocabulary.most_specific(keys[key] for key in row.classes)
         return capitalised(self._vocabulary.label(classes[0])) if classes else "Unnamed"
 
-    def _document(self, row: Row, texts: Mapping[str, str]) -> SearchDocument:
+    def _document(self, row: Row, page_words: str) -> SearchDocument:
         label = self._label(row)
         has_name = row.named or bool(row.title)
         name = row.names or (label if has_name else "")
@@ -155,7 +163,7 @@ class DocumentMaker:
         if not has_name and row.kind != Kind.BLANK:
             title += f" {BREAK} {label} {BREAK} {re.sub('(?<=[a-z])(?=[A-Z])', ' ', label)}"
         language, order = stemmer_name(row.language), text_key(label)
-        fields = Fields(row.cells)
+        fields = row.fields
         columns = fields.columns | {
             "classes": row.counted_classes,
             "sites": [site or NO_SITE for site in row.sites],
@@ -172,7 +180,6 @@ class DocumentMaker:
             "summary": (row.summary or "")[:800],
             "values": fields.card,
         }
-        sayings = (_prefixed(key, spaced_tokens(text).split()) for key, text in fields.sayings.items())
         described = int(math.log2(row.size + 1)) + 2 * bool(row.homes) + 64 * has_name
         return {
             "id": row.id,
@@ -180,11 +187,11 @@ class DocumentMaker:
             "reads": [*row.parts, *row.pages],
             "links": row.links,
             "name": as_tokens(f"{name} {BREAK} {joined_codes(name)}".removesuffix(f" {BREAK} ")),
-            "title": spaced_tokens(without_markup(title)),
-            "text": spaced_tokens(without_markup(row.text[: 2 * MAX_TEXT])),
-            "page": spaced_tokens(f" {BREAK} ".join(texts.get(url, "") for url in row.homes)),
-            "linked": spaced_tokens(row.linked[:MAX_TEXT]),
-            "saying": f" {BREAK} ".join(sayings),
+            "title": as_tokens(without_markup(title)),
+            "text": row.text[: 2 * MAX_TEXT],
+            "page": page_words,
+            "linked": row.linked[:MAX_TEXT],
+            "saying": fields.saying,
             "language": language,
             "tags": [*row.classes, *fields.tags, *[UNSTATED] * (not row.pages)],
             "columns": columns,
@@ -209,10 +216,6 @@ def _fitting_name(row: Row) -> str:
 
     best = max(sorted(row.names.split(f" {BREAK} ")), key=shared)
     return best if not shared(row.label) and shared(best) > 2 else row.label
-
-
-def _prefixed(key: str, words: list[str]) -> str:
-    return key + f" {key}".join(words) if words else ""
 
 
 def _ahead(items: Iterator[T]) -> Iterator[T]:

@@ -3,6 +3,7 @@
 | column | holds |
 | --- | --- |
 | `id`, `kind`, `text`, `is_foreign` | as in `terms`; and whether it is tagged with another language than English |
+| `is_url`, `is_long` | whether it is a literal that is a URL; and one that is too long for a key |
 | `label`, `named` | its readable text or its name; and whether a thing has a name, or is a page with a title |
 | `key` | the same for all values that count as one; NULL if it cannot be chosen |
 | `scale`, `ordinal`, `bucket`, `bare` | its size, if it has one |
@@ -44,7 +45,8 @@ _SPELT = f"""
             if(kind = {Kind.TAGGED:d}, NOT regexp_matches(right(term, 20), '"@en(-[^"]*)?$'), false) AS is_foreign
         FROM terms_of('unspelt'))"""
 _LITERALS = f"""
-    SELECT id, kind, text, is_foreign, is_url, coalesce(label, if(is_long, left(text, {MAX_KEY}), text)) AS label,
+    SELECT id, kind, text, is_foreign, is_url, is_long,
+        coalesce(label, if(is_long, left(text, {MAX_KEY}), text)) AS label,
         nullif(if(is_url OR is_long, '', coalesce(key, lower(text))), '') AS key, scale, ordinal, bucket, bare
     FROM spelt LEFT JOIN read_text USING (id) WHERE id & 1 = 1"""
 _BEST_NAMES = f"""
@@ -55,7 +57,8 @@ _NAMELESS = f"""
     ANTI JOIN best_name USING (id) LEFT JOIN sources ON source = id WHERE kind = {Kind.IRI:d}"""
 _VALUES = f"""
     SELECT *, false AS named FROM literal UNION ALL BY NAME
-    SELECT id, kind, text, false AS is_foreign, false AS is_url, coalesce(best[1], label, '') AS label,
+    SELECT id, kind, text, false AS is_foreign, false AS is_url, false AS is_long,
+        coalesce(best[1], label, '') AS label,
         coalesce(best IS NOT NULL OR named, false) AS named,
         if(kind = {Kind.IRI:d}, coalesce(best[2], key, '') || '{IRI_MARK}' || if(strlen(text) > 1000, NULL, text),
             best[2]) AS key

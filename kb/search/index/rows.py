@@ -11,6 +11,7 @@ from kb.search.index.batch import STEPS, Batch
 from kb.search.index.labels import Labeller
 from kb.search.index.main_things import Place
 from kb.search.index.tables import UNRANKED, TermTables
+from kb.search.values import DATE
 from kb.search.vocabulary import MAX_STEPS
 from kb.text.words import BREAK
 
@@ -80,9 +81,11 @@ _CELLS = """
         FROM step GROUP BY thing, path, o)
     JOIN value ON id = o
     LEFT JOIN (SELECT thing AS owner, node FROM reach WHERE is_part) reach ON owner = thing AND node = o
-    ORDER BY thing, path"""
-_VALUES = """
-    SELECT id, kind, text, nullif(label, text) AS label, key, is_url, scale, ordinal, bucket, bare FROM value"""
+    WHERE label != '' OR o & 1 = 0 ORDER BY thing, path"""
+_VALUES = f"""
+    SELECT id, kind, text, label, length(label) AS label_length, key, key IS NOT NULL AS has_key, is_url, is_long,
+        is_long AND (contains(text, '&') OR contains(text, '<')) AS has_markup, scale, scale IS NOT NULL AS has_scale,
+        coalesce(scale = '{DATE}', false) AS is_date, ordinal, bucket, coalesce(bare, false) AS bare FROM value"""
 
 _ROWS = f"""
     WITH members AS (

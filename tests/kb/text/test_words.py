@@ -1,10 +1,12 @@
 import random
 import re
 
+import pyarrow as pa
 import pytest
 
 from kb.text.snippets import Highlighter
-from kb.text.words import BREAK, Keyword, as_tokens, forms, keywords, spaced_tokens, tokens
+from kb.text.token_columns import prefixed, spaced_tokens
+from kb.text.words import BREAK, Keyword, as_tokens, forms, keywords, tokens
 
 
 @pytest.mark.parametrize(
@@ -80,12 +82,19 @@ def test_a_long_text_has_the_tokens_of_its_words():
         "½",
         "Brand™",
         "a\u00a0b",
-        "\ud800",
         "é" * 70,
         f" {BREAK} ",
     ]
+    texts = ["", " ", "’", "a"]
     for _ in range(300):
         words = chance.choices(plain, k=40) + chance.choices(odd, k=chance.randrange(5))
         chance.shuffle(words)
-        text = "".join(word + chance.choice(["", " ", " ", ", "]) for word in words)
-        assert spaced_tokens(text).split() == as_tokens(text).split()
+        texts.append("".join(word + chance.choice(["", " ", " ", ", "]) for word in words))
+    found = spaced_tokens(pa.array(["before", *texts]).slice(1))
+    assert [text.split() for text in found.to_pylist()] == [as_tokens(text).split() for text in texts]
+    assert found[:3].to_pylist() == ["", "", ""]
+
+
+def test_every_token_gets_its_texts_prefix():
+    texts = spaced_tokens(pa.array(["Søren’s “ pie", "Tea"]))
+    assert prefixed(texts, pa.array(["k1", "k2"])).to_pylist() == ["k1soren k1s k1pie", "k2tea"]
