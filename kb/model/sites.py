@@ -6,9 +6,13 @@ from urllib.parse import urlsplit
 from kb.model.errors import UsageError
 
 
-@lru_cache(maxsize=4096)
 def site_of(url: str) -> str:
     """The host without `www.`, and its port unless that is 80 or 443. Empty for what has no host."""
+    return _site_at("/".join(url.split("/", 3)[:3]))
+
+
+@lru_cache(maxsize=4096)
+def _site_at(url: str) -> str:
     try:
         parts = urlsplit(url)
         host, port = parts.hostname or "", parts.port

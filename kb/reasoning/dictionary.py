@@ -25,10 +25,9 @@ _PLAIN_INTEGER = (
 _DURATION = f"""(term ^@ '"P' OR term ^@ '"-P') AND regexp_full_match(term, {quote(MAY_BE_TEXT)})"""
 _WORKED_OUT_AT_ONCE = 50_000
 _WORKED_OUT = {"id": "BIGINT", "kind": "TINYINT", "number": "DOUBLE", "value": "BIGINT"}
-_TEXT = """CASE
-    WHEN id & 1 = 0 THEN NULL
-    WHEN ends_with(term, '"') AND NOT contains(term, '\\') THEN term[2:-2]
-    ELSE regexp_extract(term, '^".*"') ->> '$' END"""
+_STORED_TEXT = """if(id & 1 = 0 OR ends_with(term, '"'), NULL, regexp_extract(term, '^".*"') ->> '$')"""
+_TEXT = """coalesce(text, CASE
+    WHEN term ^@ '_' THEN term WHEN term ^@ '"' AND contains(term, '\\') THEN term ->> '$' ELSE term[2:-2] END)"""
 
 
 class CollisionError(StoreError):
@@ -77,10 +76,9 @@ def keep_unknown(cursor: Cursor, table: str, source: str, digests: str | None) -
 
 
 def terms_in(*tables: str) -> str:
-    """The query behind `terms`. Tables with `TERM_COLUMNS` store `text` for literals only."""
-    text = "coalesce(text, if(starts_with(term, '<'), term[2:-2], term))"
+    """The query behind `terms`. Tables with `TERM_COLUMNS` store `text` only for a literal with a type or a language."""
     rows = " UNION ALL ".join(f"FROM {table}" for table in tables)
-    return f"SELECT * EXCLUDE digest REPLACE ({text} AS text) FROM ({rows})"
+    return f"SELECT * EXCLUDE digest REPLACE ({_TEXT} AS text) FROM ({rows})"
 
 
 def _work_out(id: int, term: Term) -> tuple[int, int, float | None, int]:
@@ -103,7 +101,7 @@ def describe(cursor: Cursor, source: str, target: str) -> None:
                 WHEN starts_with(term, '<') THEN {Kind.IRI:d} WHEN id & 1 = 0 THEN {Kind.BLANK:d}
                 WHEN ends_with(term, '"') THEN {Kind.STRING:d}
                 WHEN ends_with(term, '>') THEN {Kind.NUMBER:d} ELSE {Kind.TAGGED:d} END),
-            {_TEXT},
+            {_STORED_TEXT},
             CASE WHEN kind IS NULL AND {_TYPED} THEN split_part(term, '"', 2)::DOUBLE ELSE number END,
             coalesce(value, id), {_DIGEST}
         FROM (SELECT id, term FROM {source}) LEFT JOIN worked_out USING (id)""")

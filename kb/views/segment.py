@@ -111,22 +111,13 @@ class SegmentWriter:
         return b"".join(kept), source, ontology
 
     def _read(self, content: Content) -> Iterator[Block]:
-        source, markup = source_id(content.url), content.shoe or ShoeMarkup()
-        if iri(content.url).encode() in self._left_out:
+        page = iri(content.url)
+        if page.encode() in self._left_out:
             return
-        self.has_shoe |= bool(markup)
-        instances = list(_all_instances(markup.instances))
-        delegates = [url for instance in instances for url in instance.delegates]
-        place = (iri(content.url)[1:-1], site_of(content.url), content.trusted, list(content.aliases))
+        source = term_id(page)
+        delegates = self._read_shoe(source, content.url, content.shoe) if content.shoe else []
+        place = (page[1:-1], site_of(content.url), content.trusted, list(content.aliases))
         self._rows["sources"].append((source, *place, content.canonical, delegates))
-        for ontology in markup.ontologies:
-            definition = blobs.pack_shoe(ShoeMarkup([ontology]))
-            self._rows["shoe"].append((source, ontology_iri(ontology.id, ontology.version), definition))
-        uses = [use for user in markup.ontologies for use in user.uses]
-        uses += [use for user in instances for use in user.uses]
-        self._rows["mentions"] += {(source, used_iri(use), use.url.partition("#")[0]) for use in uses}
-        if instances:
-            self._claiming.append((content.url, blobs.pack_shoe(dataclasses.replace(markup, ontologies=[]))))
         if len(self._rows["sources"]) >= 10_000:
             self._flush()
         is_small = len(content.packed) < _BATCH_BYTES >> 8
@@ -137,6 +128,20 @@ class SegmentWriter:
             if number or len(lines) > _BATCH_BYTES // 2:
                 self._split.add(source)
             yield lines, source, 0
+
+    def _read_shoe(self, source: int, url: str, markup: ShoeMarkup) -> list[str]:
+        """Returns the pages that its instances delegate to."""
+        self.has_shoe = True
+        instances = list(_all_instances(markup.instances))
+        for ontology in markup.ontologies:
+            definition = blobs.pack_shoe(ShoeMarkup([ontology]))
+            self._rows["shoe"].append((source, ontology_iri(ontology.id, ontology.version), definition))
+        uses = [use for user in markup.ontologies for use in user.uses]
+        uses += [use for user in instances for use in user.uses]
+        self._rows["mentions"] += {(source, used_iri(use), use.url.partition("#")[0]) for use in uses}
+        if instances:
+            self._claiming.append((url, blobs.pack_shoe(dataclasses.replace(markup, ontologies=[]))))
+        return [address for instance in instances for address in instance.delegates]
 
     def _resolve(self, shoe: ShoeDefinitions) -> Iterator[Block]:
         for url, blob in self._claiming:

@@ -21,6 +21,8 @@ from kb.search.values import IRI_MARK, MAX_KEY, bucket_of, iri_label, quantity_o
 from kb.text.conditions import ordinal
 from kb.text.snippets import MAX_TEXT
 
+_MANY_NODES = 30_000
+"""For more than these, all names are fewer rows to read than the facts about them."""
 _READ_COLUMNS = {
     "id": int,
     "label": str,
@@ -97,11 +99,12 @@ class Labeller:
             "wanted",
             f"SELECT id, bool_or(labelled) AS labelled FROM ({wanted}) AS _(id, labelled) GROUP BY id",
         )
-        keep(cursor, "wanted_node", "SELECT id AS s FROM wanted WHERE id & 1 = 0")
+        count = keep(cursor, "wanted_node", "SELECT id AS s FROM wanted WHERE id & 1 = 0")
+        facts = "merged SEMI JOIN wanted_node USING (s)" if count > _MANY_NODES else "about('wanted_node')"
         keep(
             cursor,
             "name",
-            f"""SELECT s, o, min(name_rank) AS name_rank FROM about('wanted_node') JOIN property ON id = p
+            f"""SELECT s, o, min(name_rank) AS name_rank FROM {facts} JOIN property ON id = p
             WHERE {among("p", self._tables.names)} AND o & 1 = 1 GROUP BY s, o""",
         )
         keep(cursor, "unspelt", "SELECT id FROM wanted UNION SELECT o FROM name")

@@ -22,7 +22,8 @@ _FIRST, _REST = term_id(RDF("first")), term_id(RDF("rest"))
 
 
 def _edges(nodes: str, backwards: list[int]) -> str:
-    edges = f"SELECT s, p, o FROM about('{nodes}')"
+    """Only the classes of members count."""
+    edges = f"SELECT s, p, o FROM about('{nodes}') WHERE p != {TYPE_ID} OR s IN (SELECT node FROM member)"
     if backwards:
         edges += (
             f" UNION ALL SELECT o, -p, s FROM merged WHERE {among('p', backwards)} AND o IN (FROM {nodes})"
