@@ -76,7 +76,7 @@ def keep_unknown(cursor: Cursor, table: str, source: str, digests: str | None) -
 
 
 def terms_in(*tables: str) -> str:
-    """The query behind `terms`. Tables with `TERM_COLUMNS` store `text` only for a literal with a type or a language."""
+    """The query behind `terms`. Tables with `TERM_COLUMNS` store `text` only for typed and tagged literals."""
     rows = " UNION ALL ".join(f"FROM {table}" for table in tables)
     return f"SELECT * EXCLUDE digest REPLACE ({_TEXT} AS text) FROM ({rows})"
 

@@ -18,7 +18,7 @@ if TYPE_CHECKING:
 
 T = TypeVar("T")
 
-_REMEMBERED = 256
+_REMEMBERED = 512
 _MOST_PATHS = 2000
 
 
@@ -60,13 +60,14 @@ class Searcher:
         return self._is_behind(self.reader.stamp)
 
     def remember(self, key: Hashable, make: Callable[[], T]) -> T:
-        """What `make` gave for this key before, if that was lately."""
+        """What `make` gave for this key before, if that was asked for lately."""
         if (found := self._remembered.get(key)) is None:
             found = make()
-            with self._lock:
-                if len(self._remembered) >= _REMEMBERED:
-                    del self._remembered[next(iter(self._remembered))]
-                self._remembered[key] = found
+        with self._lock:
+            self._remembered.pop(key, None)
+            self._remembered[key] = found
+            if len(self._remembered) > _REMEMBERED:
+                del self._remembered[next(iter(self._remembered))]
         return found  # type: ignore[return-value]
 
     def count(self, condition: Condition) -> int:
