@@ -139,10 +139,14 @@ class Indexer:
             WithId("reads", tuple(subjects | affected)),
             WithId("links", tuple({*s.filter(naming).to_pylist(), *pages})),
         )
-        count, total = reader.counts([stale, EVERYTHING])
-        if count > max(_ALWAYS_BY_CHANGES, total // 2):
-            return None
-        for found in reader.search(stale, Order("standing"), 0, count):
+        # Looking up thousands of ids is the cost, so do it once if that can be.
+        documents = reader.search(stale, Order("standing"), 0, _ALWAYS_BY_CHANGES)
+        if len(documents) == _ALWAYS_BY_CHANGES:
+            count, total = reader.counts([stale, EVERYTHING])
+            if count > max(_ALWAYS_BY_CHANGES, total // 2):
+                return None
+            documents = reader.search(stale, Order("standing"), 0, count)
+        for found in documents:
             nodes.update(orjson.loads(found.card)["members"])
         return affected, nodes
 

@@ -43,7 +43,7 @@ def _has(*wanted: Role) -> str:
 
 _VARIANTS = f"""
     WITH asked AS MATERIALIZED (
-        SELECT source, url, canonical FROM sources SEMI JOIN ({{pages}}) USING (source) ANTI JOIN page USING (source)),
+        SELECT source, url, canonical FROM sources SEMI JOIN ({{pages}}) USING (source)),
     keys AS (SELECT unnest([url, canonical]) AS key FROM asked),
     variants AS (
         SELECT source, url, canonical FROM sources WHERE if(canonical = '', url, canonical) IN (FROM keys)
@@ -142,8 +142,9 @@ class Places:
     def read(self, pages: str) -> None:
         """Add the pages that a query selects as `source`, and those with the same canonical URLs."""
         cursor = self._cursor
-        found = cursor.execute(_VARIANTS.format(pages=pages)).fetchall()
-        if not found:
+        if not keep(cursor, "unread", f"FROM ({pages}) ANTI JOIN page USING (source)"):
+            return
+        if not (found := cursor.execute(_VARIANTS.format(pages="FROM unread")).fetchall()):
             return
         known = headings(self._record, [url for _, url, *_ in found])
         rows = [(source, url, *known.get(url, ("", ""))) for source, url, *_ in found]
