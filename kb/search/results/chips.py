@@ -85,6 +85,9 @@ def range_label(least: str | None, most: str | None, unit: str = "") -> str:
             plain_value(end, 40, 15) if minutes is None or not 0 <= minutes < 1e9 else duration_text(minutes)
         )
 
+    # Pages give the first day of the year 1 for a date that was never set.
+    if most and most != least and least == "0001":
+        least = None
     least, most = (end and written(end) for end in (least, most))
     after = f" {unit}" if unit not in ("", "minutes") else ""
     if least and most:

@@ -154,8 +154,10 @@ def counted_buckets(searcher: Searcher, paths: Paths, things: Collection[int]) -
     return buckets, next(scale for bucket, scale, _ in rows if bucket)
 
 
-def in_order(searcher: Searcher, paths: Paths, things: Collection[int], descending: bool) -> list[int]:
-    """By size if most values have one, and otherwise by label. Those that lack a value come last."""
+def in_order(
+    searcher: Searcher, paths: Paths, things: Collection[int], descending: bool, limit: int
+) -> list[int]:
+    """The first things: by size if most values have one, and otherwise by label. Those without one come last."""
     best, way = ("max", "DESC") if descending else ("min", "ASC")
     with _described(searcher, paths, things) as cursor:
         [by_size] = column(
@@ -165,5 +167,5 @@ def in_order(searcher: Searcher, paths: Paths, things: Collection[int], descendi
         return column(
             cursor,
             f"""SELECT asked.id FROM asked LEFT JOIN (FROM pair JOIN value ON id = o) ON thing = asked.id
-            GROUP BY asked.id ORDER BY {best}({key}) {way} NULLS LAST, asked.id""",
+            GROUP BY asked.id ORDER BY {best}({key}) {way} NULLS LAST, asked.id LIMIT {limit}""",
         )

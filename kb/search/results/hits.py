@@ -1,5 +1,6 @@
 """Results as cards and as rows."""
 
+from collections import defaultdict
 from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple, TypeAlias
@@ -105,11 +106,13 @@ class Presenter:
         if not self._page_values or not cards:
             return {}
         whole = {card.sources[0] for card in cards if card.homes or card.id.startswith("_:")}
-        named = [card for card in cards if card.sources[0] not in whole]
-        return {
-            **self._page_values(list(whole), None),
-            **self._page_values([card.sources[0] for card in named], {iri(card.id) for card in named}),
-        }
+        pages, named = dict(self._page_values(list(whole), None)), defaultdict(set)
+        for card in cards:
+            if card.sources[0] not in whole:
+                named[card.sources[0]].add(iri(card.id))
+        for url, subjects in named.items():
+            pages |= self._page_values([url], subjects)
+        return pages
 
     def _column(self, paths: Paths, cards: list[Card], in_full: bool) -> list[list[CardValue]]:
         """From the cards; for those that do not have all their values, from the views."""

@@ -19,6 +19,7 @@ from kb.text.words import tokens
 _RERANKED = 40
 _MOST_BY_COLUMN = 200
 """The views sort many rows faster, and into the same order."""
+_SORTED_FIRST = 1000
 _MOST_IDS = 2_000_001
 _STANDING = Order("standing")
 
@@ -58,6 +59,7 @@ class Selection:
             self.match = self.match._replace(condition=both, keywords=self.match.keywords + named.keywords)
         self.condition = self.without(None)
         self.total = searcher.count(self.condition)
+        self._order_in_views: list[int] = []
 
     def without(self, group: object) -> Condition:
         """The results if one group of filters were lifted: "type", "site" or some paths."""
@@ -78,7 +80,7 @@ class Selection:
                 return self._by_number(keys, descending, offset, limit)
             if limit <= _MOST_BY_COLUMN and (key := self._text_key(paths)):
                 return reader.search(self.condition, Order("columns", descending, key), offset, limit)
-            return self._by_views(offset, limit)
+            return self._by_views(paths, descending, offset, limit)
         if sort or not self.match.keywords:
             return reader.search(
                 self.condition, Order("order", descending) if sort else _STANDING, offset, limit
@@ -137,14 +139,13 @@ class Selection:
             found += reader.search(all_of(self.condition, Not(valued)), _STANDING, start, limit - len(found))
         return found
 
-    @cached_property
-    def _order_in_views(self) -> list[int]:
+    def _by_views(self, paths: Paths, descending: bool, offset: int, limit: int) -> list[Found]:
+        """The first pages are sorted alone, and the rest all at once."""
         from kb.search.results.columns import in_order
 
-        paths = self.searcher.vocabulary.paths(self.query.sort.removeprefix("-"))
-        return in_order(self.searcher, paths, self.ids(), self.query.sort.startswith("-"))
-
-    def _by_views(self, offset: int, limit: int) -> list[Found]:
+        first = _SORTED_FIRST if offset + limit <= _SORTED_FIRST else self.total
+        if len(self._order_in_views) < offset + limit:
+            self._order_in_views = in_order(self.searcher, paths, self.ids(), descending, first)
         ids = self._order_in_views[offset : offset + limit]
         found = {
             item.id: item

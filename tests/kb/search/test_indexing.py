@@ -13,7 +13,8 @@ from filelock import FileLock
 
 import shoetree
 from kb.search import searchers
-from kb.search.index import documents, places
+from kb.search.index import documents, indexer, places
+from kb.search.index import labels as labelling
 from kb.search.results.facets import common_paths, property_facets
 from kb.search.results.translation import as_sparql
 from kb.text.tantivy_index import TantivyEngine
@@ -93,6 +94,7 @@ def test_after_any_changes_it_equals_a_fresh_index(engine, seed, tmp_path, monke
     chance = random.Random(seed)
     if seed == 1:
         as_if_large(monkeypatch)
+        monkeypatch.setattr(labelling, "_MANY_NODES", 0)
     with store_with(engine, tmp_path / "store") as store:
         for step in range(14):
             for _ in range(6 if step == 0 else chance.choice([1, 1, 2])):
@@ -157,7 +159,9 @@ def kettles(store, count, start=0):
         put(store, f"{SITE}{number}", html_page(item["name"], item))
 
 
-def test_only_what_a_change_touched_is_indexed_again(store, monkeypatch):
+@pytest.mark.parametrize("looked_up_at_once", [2, 5000])
+def test_only_what_a_change_touched_is_indexed_again(store, monkeypatch, looked_up_at_once):
+    monkeypatch.setattr(indexer, "_ALWAYS_BY_CHANGES", looked_up_at_once)
     kettles(store, 30)
     select(store, "")
     written, write = [], TantivyEngine.write

@@ -1,5 +1,6 @@
 from functools import partial
 
+from kb.search.results import selection as selections
 from kb.search.results.hits import Presenter
 from tests.support.knowledge import put
 from tests.support.searching import select
@@ -22,3 +23,15 @@ def test_a_row_from_a_large_file_keeps_its_order_and_reads_only_its_own_facts(st
     [hit] = presenter.rows(selection.page(0, 1))
     assert [value.label for value in hit.cells[0].values] == ["crack", "boil", "eat 0"]
     assert sizes == [2]
+
+
+def test_pages_that_the_views_sort_join_up(store, monkeypatch):
+    monkeypatch.setattr(selections, "_SORTED_FIRST", 4)
+    names = [f"Nut {letter}" for letter in "abcdefghi"]
+    put(
+        store,
+        "https://good.example/nuts.ttl",
+        " ".join(f'[] a good:Nut; schema:name "{name}" .' for name in names),
+    )
+    selection = select(store, "type=Nut&sort=-name")
+    assert [found.label for start in (0, 3, 6) for found in selection.page(start, 3)] == names[::-1]

@@ -9,6 +9,7 @@ from selectolax.lexbor import LexborHTMLParser
 
 import shoetree
 from kb.knowledge import KnowledgeBase
+from kb.search.results.chips import range_label
 from kb.search.results.ranges import number_ranges
 from kb.search.values import NUMBER, Quantity, bucket_of
 from search_ui.app import create_app
@@ -149,3 +150,8 @@ def test_ranges_have_round_ends_and_true_counts(numbers):
         assert item.count == sum(float(item.min) <= number <= float(item.max) for number in numbers) > 0
         assert all(float(f"{float(end):.2g}") == float(end) for end in (item.min, item.max))
     assert all(any(float(item.min) <= number <= float(item.max) for item in ranges) for number in numbers)
+
+
+def test_a_range_of_years_does_not_start_at_a_date_that_was_never_set():
+    labels = [range_label(*ends) for ends in (("0001", "2015"), ("1999", "2015"), ("1", "5"))]
+    assert labels == ["up to 2015", "1999 to 2015", "1 to 5"]
