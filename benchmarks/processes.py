@@ -15,6 +15,12 @@ from urllib.request import urlopen
 import psutil
 
 
+def _megabytes(process: psutil.Process) -> int:
+    with suppress(psutil.Error):
+        return sum(item.memory_info().rss for item in [process, *process.children(recursive=True)]) >> 20
+    return 0
+
+
 def run_alone(module: str, function: str, *arguments: object) -> dict[str, Any]:
     """What `function(*arguments)` returns, with the `cpu_seconds` and peak `megabytes` of its processes."""
     code = (
@@ -25,17 +31,14 @@ def run_alone(module: str, function: str, *arguments: object) -> dict[str, Any]:
     process = psutil.Popen([sys.executable, "-c", code], stdout=subprocess.PIPE, env=environment)
     peak = 0
     while process.poll() is None:
-        with suppress(psutil.Error):
-            peak = max(
-                peak, sum(item.memory_info().rss for item in [process, *process.children(recursive=True)])
-            )
+        peak = max(peak, _megabytes(process))
         time.sleep(0.05)
     if process.returncode:
         raise SystemExit(f"{function} failed")
     result: dict[str, Any] = json.loads(process.stdout.read())
     after = os.times()
     cpu = after.children_user + after.children_system - before.children_user - before.children_system
-    return result | {"megabytes": peak >> 20, "cpu_seconds": cpu}
+    return result | {"megabytes": peak, "cpu_seconds": cpu}
 
 
 def medians(runs: list[dict[str, Any]]) -> dict[str, Any]:
@@ -59,9 +62,7 @@ def running(command: list[object]) -> Iterator[tuple[psutil.Popen, Callable[[], 
 
     def watch() -> None:
         while not done.wait(0.2):
-            with suppress(psutil.Error):
-                family = [process, *process.children(recursive=True)]
-                peak[0] = max(peak[0], sum(item.memory_info().rss for item in family) >> 20)
+            peak[0] = max(peak[0], _megabytes(process))
 
     with psutil.Popen(list(map(str, command)), stdout=subprocess.PIPE, stderr=subprocess.DEVNULL) as process:
         threading.Thread(target=watch, daemon=True).start()
