@@ -7,6 +7,7 @@ from collections.abc import Callable
 from contextlib import suppress
 
 from kb.model.errors import ShoetreeError
+from kb.model.memory import release_unused
 
 _POLL_SECONDS, _RETRY_SECONDS = 0.05, 2.0
 _QUIET_SECONDS, _SHORT_WORK_SECONDS = 2.0, 1.0
@@ -66,5 +67,6 @@ class Follower:
                 continue
             if worked:
                 self._worked = time.monotonic()
+                release_unused()
             else:
                 self._stopped.wait(self._rest)

@@ -1,6 +1,7 @@
 """Handing out views: the newest, or while that is being made, the last one."""
 
 import threading
+import time
 from collections.abc import Callable
 from concurrent.futures import Future
 from contextlib import suppress
@@ -23,6 +24,7 @@ from kb.views.view import View
 _KEPT = 16
 # With `merge_behind`, no caller waits for a merge of more facts than this.
 _MERGED_AT_ONCE = 100_000
+_FOLLOWED_SECONDS = 10
 
 _Key = TypeVar("_Key")
 _Value = TypeVar("_Value")
@@ -70,7 +72,10 @@ class Views:
         merged = self.stated.merge(float("inf"))
         for key in list(self._views):
             merged |= not key[2] and self._materialiser(key).merge(float("inf"))
-        for key in list(self._views) if merged else ():
+        for key, view in list(self._views.items()) if merged else ():
+            # Whoever is following the record is about to make the next view, which takes the new files anyway.
+            if time.monotonic() < view.made + _FOLLOWED_SECONDS and not view.is_at(self.handle.position()):
+                continue
             # The next to ask for the view is told what is wrong with it.
             with suppress(LimitError, QueryError):
                 self._refresh(key, on_latest_files=True)

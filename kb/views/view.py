@@ -21,6 +21,7 @@ In `terms`, `term` (VARCHAR) is the N-Triples form and `text` (VARCHAR) is `kb.m
 canonical form. The macros `term_id(term)` and `string_term(text)` compute an id and a simple literal.
 """
 
+import time
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager, suppress
 from functools import cache, cached_property, partial
@@ -69,6 +70,7 @@ class View:
         names_file: str = "",
     ) -> None:
         self._names_file = names_file
+        self.made = time.monotonic()
         self.generation = stated
         self.inferred = inferred
         self.position = stated.position

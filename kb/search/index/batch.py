@@ -77,11 +77,11 @@ def _whole(table: pa.Table) -> pa.RecordBatch:
 
 
 def _with_words(values: pa.RecordBatch) -> pa.RecordBatch:
-    """Adds the tokens of each value, which are those of its label unless that was cut short."""
+    """Adds the tokens of each value. One has no `label` if that is its text, or only the start of it."""
     pieces = []
     for start in range(0, len(values), _VALUES_AT_ONCE):
         some = values.slice(start, _VALUES_AT_ONCE)
-        texts = pc.if_else(some["is_url"], "", pc.if_else(some["is_long"], some["text"], some["label"]))
+        texts = pc.if_else(some["is_url"], "", pc.coalesce(some["label"], some["text"]))
         marked = some["has_markup"]
         plain = pa.array(map(without_markup, texts.filter(marked).to_pylist()), pa.string())
         pieces.append(spaced_tokens(pc.replace_with_mask(texts, marked, plain)))

@@ -20,7 +20,7 @@ import pyarrow.compute as pc
 from numpy.typing import NDArray
 
 from kb.model.values import Kind
-from kb.search.values import DATE, MAX_CARD_VALUES
+from kb.search.values import DATE, MAX_CARD_VALUES, MAX_KEY
 from kb.search.vocabulary import KEY_LENGTH
 from kb.text.token_columns import prefixed
 from kb.text.words import BREAK
@@ -125,7 +125,11 @@ class Cells:
     def _cards(self) -> list[list[CardValue]]:
         mask = self._shown & (self._has_key | self._is_url | (self._kinds == Kind.IRI))
         kinds, texts, labels = self._kinds[mask], self._taken("text", mask), self._taken("label", mask)
-        texts = pc.if_else(pc.greater(pc.utf8_length(texts), _LONGEST_VALUE), labels, texts)
+        if (is_long := pc.greater(pc.utf8_length(texts), _LONGEST_VALUE)).true_count:
+            texts = pc.if_else(
+                is_long, pc.coalesce(labels, pc.utf8_slice_codeunits(texts, 0, MAX_KEY)), texts
+            )
+        labels = pc.coalesce(labels, texts)
         labels = pc.if_else((kinds <= Kind.IRI) | (kinds == Kind.BOOLEAN), labels, "")
         columns = self._own("holder")[mask].tolist(), kinds.tolist(), texts.to_pylist(), labels.to_pylist()
         return self._by_run(list(zip(*columns, strict=True)), mask)

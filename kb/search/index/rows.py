@@ -84,7 +84,8 @@ _CELLS = """
     LEFT JOIN (SELECT thing AS owner, node FROM reach WHERE is_part) reach ON owner = thing AND node = o
     WHERE label != '' OR o & 1 = 0 ORDER BY thing, path"""
 _VALUES = f"""
-    SELECT id, kind, text, label, length(label) AS label_length, key, key IS NOT NULL AS has_key, is_url, is_long,
+    SELECT id, kind, text, if(is_long, NULL, nullif(label, text)) AS label, length(label) AS label_length,
+        key, key IS NOT NULL AS has_key, is_url,
         is_long AND (contains(text, '&') OR contains(text, '<')) AS has_markup, scale, scale IS NOT NULL AS has_scale,
         coalesce(scale = '{DATE}', false) AS is_date, ordinal, bucket, coalesce(bare, false) AS bare FROM value"""
 

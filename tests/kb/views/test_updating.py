@@ -6,6 +6,7 @@ from random import Random
 import pytest
 
 import shoetree
+from kb.model import terms
 from kb.views import stated_files, tiers
 from kb.views.generations import GenerationWriter
 from tests.support.knowledge import all_facts, as_if_large, load, put
@@ -125,6 +126,38 @@ def test_a_server_merges_behind_while_changes_go_on(store, tmp_path, monkeypatch
     assert len(view.changes_since(first.mark).sources) == 2
     assert all_facts(view) == afresh(store, tmp_path / "fresh")
     assert len(list(store.path.glob("views/facts-*/*.duckdb"))) <= 4
+
+
+def test_a_merge_leaves_the_next_view_to_whoever_follows_the_record(store, monkeypatch, large_merges):
+    views = store.knowledge.views
+    views.stated.most_merged = 0
+
+    def is_current_after_merging():
+        for number in range(4):
+            put(
+                store,
+                f"http://a.example/{number}",
+                f":x{number} :n {store.knowledge.record.position().sequence} .",
+            )
+            store.knowledge.view()
+        put(store, "http://a.example/late", f":late :n {store.knowledge.record.position().sequence} .")
+        assert views.compact()
+        [view] = views._views.values()
+        return view.is_at(store.knowledge.record.position())
+
+    monkeypatch.setattr("kb.views.manager._FOLLOWED_SECONDS", 3600)
+    assert not is_current_after_merging()
+    monkeypatch.setattr("kb.views.manager._FOLLOWED_SECONDS", 0)
+    assert is_current_after_merging()
+
+
+def test_a_terms_text_is_the_same_whether_it_is_stored_or_derived(store):
+    literals = r""""", "_", "<é>", "a \"b\" \\ \n\u0000", "^\"x\""@en, "1"^^:t, "x\\"^^:t, 12"""
+    put(store, "http://a.example/", f"[] :p {literals} .")
+    with store.knowledge.view().cursor() as cursor:
+        texts = dict(cursor.execute("SELECT term, text FROM terms").fetchall())
+    assert texts == {term: terms.plain(term) for term in texts}
+    assert {"", "_", "<é>", 'a "b" \\ \n\0', '^"x"', "x\\", "12"} <= set(texts.values())
 
 
 def test_terms_that_only_an_ontology_or_a_rule_still_needs_outlive_their_pages(store, large_merges):
