@@ -53,6 +53,9 @@ class Batch:
         self._rows, self._cells, self._keys = _whole(rows), _whole(cells), keys
         self._values = _whole(values)
 
+    def __len__(self) -> int:
+        return len(self._rows)
+
     def __iter__(self) -> Iterator[list[Row]]:
         values, ids = _with_words(self._values), np.asarray(self._rows["id"])
         things = np.searchsorted(ids, self._cells["thing"])

@@ -27,7 +27,7 @@ from kb.text.words import BREAK
 
 T = TypeVar("T")
 Mask: TypeAlias = NDArray[np.bool_]
-CardValue: TypeAlias = tuple[int, int, str, str]
+KeptValue: TypeAlias = tuple[int, int, str, str]
 
 _LONGEST_CHOICE, _LONGEST_VALUE = 80, 2000
 
@@ -38,7 +38,7 @@ class Fields:
     tags: list[str]
     columns: dict[str, list[str]] = field(default_factory=dict)
     numbers: dict[str, list[int]] = field(default_factory=dict)
-    card: dict[str, tuple[int, list[CardValue]]] = field(default_factory=dict)
+    card: dict[str, tuple[int, list[KeptValue]]] = field(default_factory=dict)
     coverage: list[str] = field(default_factory=list)
     open_paths: list[str] = field(default_factory=list)
 
@@ -122,7 +122,7 @@ class Cells:
                 fields.open_paths.append(f"long:{path}")
         return found
 
-    def _cards(self) -> list[list[CardValue]]:
+    def _cards(self) -> list[list[KeptValue]]:
         mask = self._shown & (self._has_key | self._is_url | (self._kinds == Kind.IRI))
         kinds, texts, labels = self._kinds[mask], self._taken("text", mask), self._taken("label", mask)
         if (is_long := pc.greater(pc.utf8_length(texts), _LONGEST_VALUE)).true_count:

@@ -4,7 +4,6 @@ import math
 import re
 from collections.abc import Collection, Iterator, Mapping
 from concurrent.futures import ThreadPoolExecutor
-from itertools import chain
 from typing import TypeVar
 
 import orjson
@@ -84,8 +83,12 @@ class DocumentMaker:
             self.tables.create(cursor)
             for name, values in ids.items():
                 keep_ids(cursor, name, values)
-            for rows in chain.from_iterable(_ahead(self._batches(cursor, pages, nodes))):
-                yield from map(self._document, rows, self._page_words(rows))
+            for batch, share in _ahead(self._batches(cursor, pages, nodes)):
+                step = (share - self.share_done) / len(batch)
+                for rows in batch:
+                    yield from map(self._document, rows, self._page_words(rows))
+                    self.share_done += step * len(rows)
+                del batch  # Or it would be kept for as long as the next takes.
 
     def _page_words(self, rows: list[Row]) -> Iterator[str]:
         """The tokens of the pages that are about each thing. Long pages are read a few at a time."""
@@ -96,8 +99,8 @@ class DocumentMaker:
             joined = [f" {BREAK} ".join([texts.get(url, "") for url in urls]) for urls in homes]
             yield from spaced_tokens(pa.array(joined, pa.string())).to_pylist()
 
-    def _batches(self, cursor: Cursor, pages: str, nodes: str) -> Iterator[Batch]:
-        """Each batch scans the views, so it is as large as memory allows."""
+    def _batches(self, cursor: Cursor, pages: str, nodes: str) -> Iterator[tuple[Batch, float]]:
+        """Each comes with the share of the work that it completes. It scans the views, so it is as large as can be."""
         places = Places(cursor, self._record, self._view.perspective.is_open)
         most = self._view.generation.database.memory * _BATCH_SHARE
         weights = self._divide(cursor, pages, most)
@@ -120,8 +123,9 @@ class DocumentMaker:
                     places.forget()
                 keep(cursor, "candidate", f"SELECT id FROM waiting WHERE place % {parts} = {part}")
                 if find_results(cursor, places, self._class):
-                    yield build_rows(cursor, self.tables, self._labeller)
-                self.share_done = (batch + (part + 1) / parts) / len(weights)
+                    done = sum(weights[:batch]) + weight * (part + 1) / parts
+                    share = done / sum(weights) if weight else (part + 1) / parts
+                    yield build_rows(cursor, self.tables, self._labeller), share
 
     def _divide(self, cursor: Cursor, pages: str, most: float) -> list[int]:
         """Keep each page's batch as `page_batch`, and return their weights. Only a lone page can pass the `most`.
@@ -225,4 +229,4 @@ def _ahead(items: Iterator[T]) -> Iterator[T]:
         while (item := following.result()) is not None:
             following = pool.submit(next, items, None)
             yield item
-            del item  # Or it would be kept for as long as the next takes.
+            del item

@@ -86,7 +86,7 @@ def range_label(least: str | None, most: str | None, unit: str = "") -> str:
         )
 
     # Pages give the first day of the year 1 for a date that was never set.
-    if most and most != least and least == "0001":
+    if most and most != least and least in ("0001", "0001-01"):
         least = None
     least, most = (end and written(end) for end in (least, most))
     after = f" {unit}" if unit not in ("", "minutes") else ""

@@ -198,6 +198,18 @@ def test_a_link_into_a_data_file_does_not_read_that_file(store, monkeypatch):
     assert sources == {f"{SITE}#brand0": ["file:///makers"], f"{SITE}#brand1": [f"{SITE}1", f"{SITE}11"]}
 
 
+def test_progress_goes_by_the_things_that_were_indexed(store, monkeypatch):
+    kettles(store, 12)
+    monkeypatch.setattr(documents, "_BATCH_SHARE", 1e-4)
+    monkeypatch.setattr(indexer, "_REPORTED_EVERY", 1)
+    monkeypatch.setattr("kb.search.index.batch._AT_ONCE", 1)
+    lines = []
+    store.knowledge.searchers.on_progress = lines.append
+    select(store, "")
+    shares = [int(line[:-1].split()[-1]) for line in lines if line.startswith("Indexing: ")]
+    assert len(shares) == 12 and all(abs(share - 100 * place / 12) < 3 for place, share in enumerate(shares))
+
+
 def test_a_batch_is_freed_once_it_is_indexed(store, monkeypatch):
     kettles(store, 8)
     alive, counts, build_rows = weakref.WeakSet(), [], documents.build_rows
