@@ -1,4 +1,4 @@
-"""Giving memory back to the system, in a process that stays."""
+"""Giving memory back to the system, between the steps of long work."""
 
 import ctypes
 import sys

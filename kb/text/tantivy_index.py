@@ -28,7 +28,8 @@ from kb.text.index import (
 from kb.text.tantivy_orders import by_column, by_number, count_of
 from kb.text.tantivy_queries import QueryBuilder, as_text
 
-_HEAP, _SMALL_HEAP = 160_000_000, 30_000_000
+_HEAP, _SMALL_HEAP = 120_000_000, 30_000_000
+"""The heap sets the size of a segment, and a merge maps eight of those into memory."""
 _FEW_NODES = 30_000
 _MANY_DOCUMENTS, _COUNTING_THREADS = 20_000, min(os.cpu_count() or 1, 4)
 _SPARE_KEYS = 400

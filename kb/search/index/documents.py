@@ -9,6 +9,7 @@ from typing import TypeVar
 import orjson
 import pyarrow as pa
 
+from kb.model.memory import release_unused
 from kb.model.terms import Term, term_id
 from kb.model.values import Kind
 from kb.reasoning.sql import TYPE_ID, Cursor, keep, scalar
@@ -89,6 +90,9 @@ class DocumentMaker:
                     yield from map(self._document, rows, self._page_words(rows))
                     self.share_done += step * len(rows)
                 del batch  # Or it would be kept for as long as the next takes.
+                if share < 1:
+                    pa.default_memory_pool().release_unused()
+                    release_unused()
 
     def _page_words(self, rows: list[Row]) -> Iterator[str]:
         """The tokens of the pages that are about each thing. Long pages are read a few at a time."""
