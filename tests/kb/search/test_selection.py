@@ -121,7 +121,7 @@ def test_the_index_sorts_by_text_as_the_views_do(store):
     for way in ("", "-"):
         selection = select(store, f"type=item&sort={way}colour")
         paged = [found.id for offset in range(0, 230, 50) for found in selection.page(offset, 50)]
-        assert "_order_in_views" not in vars(selection)
+        assert not selection._order_in_views
         assert paged == [found.id for found in selection.page(0, 230)]
 
 
