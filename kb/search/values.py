@@ -8,7 +8,7 @@ from typing import Literal, NamedTuple
 from urllib.parse import unquote
 
 from kb.model.namespaces import PREFIXES, XSD
-from kb.model.parsing import TIME_UNITS, read_duration, read_number
+from kb.model.parsing import read_duration, read_number
 from kb.model.terms import literal
 from kb.model.values import Kind, value_of
 from kb.model.verbalize import as_words
@@ -32,7 +32,6 @@ _END_OF_IRI = re.compile(r"^.*[/#:]([^/#]+)[/#]*$", re.DOTALL)
 _MOMENT = re.compile(r"(\d{4}-\d\d-\d\d)(?:[T ](\d\d:\d\d)(:\d\d(?:\.\d+)?)? ?(Z|[+-]\d\d:?\d\d)?)?")
 _NUMBER = re.compile(r"-?(0|[1-9][0-9]{0,8})(\.[0-9]+)?")
 _QUANTITY = re.compile(r"([0-9]{1,6}(?:[.,][0-9]+)?) ?([^\W\d_]+)\.?(?: [^\W\d_]+){0,3}")
-_LETTERS = re.compile(r"[^\W\d_¼-¾⅐-⅞]+")
 _TAG = re.compile(r"</?([A-Za-z][A-Za-z0-9]*)(?:\s[^<>]*=[^<>]*)?\s*/?>")
 _INLINE = frozenset("a abbr b cite code em font i mark s small span strong sub sup time u".split())  # noqa: SIM905
 _BLOCK = re.compile("p|br|hr|div|ul|ol|li|h[1-6]|img|table|t[rdh]|tbody|blockquote|figure|section")
@@ -106,10 +105,7 @@ def quantity_of(kind: int, text: str, number: float | None) -> Quantity | None:
     if match and (unit := UNITS.get(match[2].lower())):
         amount = read_number(match[1], mark="" if "," not in match[1] or match[1][-4:-3] != "," else ".")
         return None if amount is None else Quantity(unit.scale, round(float(amount) * unit.size, 9), False)
-    may_be_time = text[0] == "P" or (
-        not TIME_UNITS.keys().isdisjoint(_LETTERS.findall(text.lower())) and re.search("[A-Za-z]{3}", text)
-    )
-    if may_be_time and (seconds := read_duration(text)) is not None:
+    if (text[0] == "P" or re.search("[A-Za-z]{3}", text)) and (seconds := read_duration(text)) is not None:
         return Quantity(DURATION, round(seconds / 60, 2), text[0] == "P")
     return None
 

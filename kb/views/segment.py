@@ -114,7 +114,7 @@ class SegmentWriter:
         page = iri(content.url)
         if page.encode() in self._left_out:
             return
-        source = term_id(page)
+        source = source_id(content.url)
         delegates = self._read_shoe(source, content.url, content.shoe) if content.shoe else []
         place = (page[1:-1], site_of(content.url), content.trusted, list(content.aliases))
         self._rows["sources"].append((source, *place, content.canonical, delegates))

@@ -89,15 +89,15 @@ class Cells:
         found = list(map(Fields, self._sayings(), self._tags()))
         keyed, lengths = self._is_text & self._has_key, self._of_value("label_length")
         is_choice = keyed & self._shown & (lengths > 0) & (lengths <= _LONGEST_CHOICE)
-        amounts = (self._taken(name, self._is_amount).to_pylist() for name in ("ordinal", "bucket", "scale"))
+        measures = (self._taken(name, self._is_amount).to_pylist() for name in ("ordinal", "bucket", "scale"))
         names = self._paths.dictionary.to_pylist()
-        for fields, path, size, card, keys, sizes, has_choice, is_shown, has_open, has_long in zip(
+        for fields, path, size, card, keys, amounts, has_choice, is_shown, has_open, has_long in zip(
             map(found.__getitem__, self._things[self._starts].tolist()),
             map(names.__getitem__, self._paths.indices.take(self._starts).to_pylist()),
             self._sizes.tolist(),
             self._cards(),
             self._by_run(self._taken("key", keyed).to_pylist(), keyed),
-            self._by_run(list(zip(*amounts, strict=True)), self._is_amount),
+            self._by_run(list(zip(*measures, strict=True)), self._is_amount),
             self._any(is_choice & (self._is_open | (self._kinds != Kind.IRI))),
             self._any(self._held & self._shown),
             self._any(self._held & self._is_open),
@@ -105,15 +105,15 @@ class Cells:
             strict=True,
         ):
             fields.card[path] = size, sorted(card)[:MAX_CARD_VALUES] if len(card) > 1 else card
-            if sizes:
-                sizes.sort()
-                for ordinal, _, scale in sizes:
+            if amounts:
+                amounts.sort()
+                for ordinal, _, scale in amounts:
                     fields.numbers.setdefault(("d" if scale == DATE else "n") + path, []).append(ordinal)
-                keys += (bucket for _, bucket, _ in sizes if bucket)
+                keys += (bucket for _, bucket, _ in amounts if bucket)
             if keys:
                 fields.columns[path] = list(set(keys)) if len(keys) > 1 else keys
-            if sizes and is_shown:
-                fields.coverage.append(f"{path}:{sizes[0][2]}")
+            if amounts and is_shown:
+                fields.coverage.append(f"{path}:{amounts[0][2]}")
             elif has_choice:
                 fields.coverage.append(f"{path}:text")
             if has_open:

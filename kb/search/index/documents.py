@@ -95,7 +95,7 @@ class DocumentMaker:
                     release_unused()
 
     def _page_words(self, rows: list[Row]) -> Iterator[str]:
-        """The tokens of the pages that are about each thing. Long pages are read a few at a time."""
+        """The tokens of the pages that are about each thing. A few are cut at a time, since that takes memory."""
         found = self._record.texts([url for row in rows for url in row.homes])
         texts = {url: text[:MAX_TEXT] for url, _, text in found}
         for start in range(0, len(rows), _TEXTS_AT_ONCE):
