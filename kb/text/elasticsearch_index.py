@@ -3,11 +3,12 @@
 A rebuild fills a new index and then moves the alias, so searches go on meanwhile.
 """
 
+import time
 import uuid
 from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager, suppress
-from functools import cached_property
-from typing import Any
+from functools import cached_property, partial
+from typing import Any, TypeVar
 
 from elasticsearch import ApiError, Elasticsearch, NotFoundError, TransportError
 from elasticsearch.helpers import streaming_bulk
@@ -18,12 +19,15 @@ from kb.text.elasticsearch_client import failure
 from kb.text.elasticsearch_queries import MAPPINGS, Json, as_query, as_sort, as_source, weighted
 from kb.text.index import Found, Order, SearchDocument, Tally, TextUnavailableError
 
+T = TypeVar("T")
+
 _STATE, _WRITING = "state", "writing"
 _PAGE = 10_000
 """The most hits that one request may ask for."""
 _SPARE_KEYS = 1000
 _WRITE_SECONDS = 120
 _RETRIES, _FIRST_BACKOFF = 7, 0.25
+_READ_BACKOFFS = 0.0, 0.1, 0.4
 
 
 @contextmanager
@@ -34,6 +38,19 @@ def _failures(settings: KnowledgeSettings) -> Iterator[None]:
         raise failure(error, settings) from None
 
 
+def _read(settings: KnowledgeSettings, request: Callable[[], T]) -> T:
+    """A shard can go while a request is on its way: a rebuild deletes its index, or a replica takes over."""
+    with _failures(settings):
+        for backoff in _READ_BACKOFFS:
+            try:
+                return request()
+            except ApiError as error:
+                if error.status_code not in (404, 503):
+                    raise
+            time.sleep(backoff)
+        return request()
+
+
 class ElasticsearchReader:
     """Unlike Tantivy's, it sees later writes too."""
 
@@ -41,15 +58,12 @@ class ElasticsearchReader:
         self._client, self._alias, self._settings, self.stamp = client, alias, settings, stamp
 
     def state(self) -> str:
-        with _failures(self._settings):
-            found = self._client.get(index=self._alias, id=_STATE, stored_fields=[_STATE])
-        return str(found["fields"][_STATE][0])
+        get = partial(self._client.get, index=self._alias, id=_STATE, stored_fields=[_STATE])
+        return str(_read(self._settings, get)["fields"][_STATE][0])
 
     def _ask(self, **request: Any) -> Json:
-        with _failures(self._settings):
-            found: Json = self._client.search(
-                index=self._alias, track_total_hits=False, allow_partial_search_results=False, **request
-            ).body
+        request |= {"index": self._alias, "track_total_hits": False, "allow_partial_search_results": False}
+        found: Json = _read(self._settings, partial(self._client.search, **request)).body
         return found
 
     @cached_property
@@ -141,13 +155,17 @@ class ElasticsearchEngine:
         """The server merges by itself."""
 
     def reader(self) -> ElasticsearchReader | None:
-        with _failures(self._settings), suppress(NotFoundError):
-            stamp = self._client.get(index=self.alias, id=_STATE, stored_fields=["stamp"])["fields"]["stamp"][
-                0
-            ]
-            if not self._latest or self._latest.stamp != stamp:
-                self._latest = ElasticsearchReader(self._client, self.alias, self._settings, stamp)
-            return self._latest
+        stamp = _read(self._settings, self._stamp)
+        if stamp is None:
+            return None
+        if not self._latest or self._latest.stamp != stamp:
+            self._latest = ElasticsearchReader(self._client, self.alias, self._settings, stamp)
+        return self._latest
+
+    def _stamp(self) -> str | None:
+        with suppress(NotFoundError):
+            found = self._client.get(index=self.alias, id=_STATE, stored_fields=["stamp"])
+            return str(found["fields"]["stamp"][0])
         return None
 
     def is_whole(self) -> bool:
@@ -169,16 +187,23 @@ class ElasticsearchEngine:
             # The index to be gets an alias too: a write to a missing alias fails, and makes no index.
             indices.create(index=name, mappings=MAPPINGS, settings=settings, aliases={f"{name}-new": {}})
             self._fill(f"{name}-new", documents, (), stamp, state)
-            # The old index, and any left by a rebuild that failed, go in the step that moves the alias.
-            old = [other for other in indices.get_alias(index=f"{self.alias}-*") if other != name]
+            old = {**indices.get_alias(index=f"{self.alias}-*")}  # With any that a failed rebuild left.
+            del old[name]
             self._check_turn()
             indices.update_aliases(
                 actions=[
                     {"add": {"index": name, "alias": self.alias}},
                     {"remove": {"index": name, "alias": f"{name}-new"}},
-                    *({"remove_index": {"index": other}} for other in old),
+                    *(
+                        {"remove": {"index": other, "alias": self.alias}}
+                        for other, found in old.items()
+                        if self.alias in found["aliases"]
+                    ),
                 ]
             )
+            # Not in the same step: a node closes the old shards before it routes by the new alias.
+            if old:
+                indices.delete(index=list(old), ignore_unavailable=True)
 
     def _fill(
         self,

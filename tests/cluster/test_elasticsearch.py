@@ -2,7 +2,9 @@
 
 import shutil
 import threading
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack
+from types import SimpleNamespace
 
 import pytest
 
@@ -12,6 +14,7 @@ from kb.settings import KnowledgeSettings
 from kb.text import elasticsearch_index
 from kb.text.conditions import EVERYTHING
 from kb.text.elasticsearch_client import connect
+from kb.text.elasticsearch_queries import MAPPINGS
 from kb.text.index import Order, TextUnavailableError
 from search_ui.app import create_app
 from tests.support.crawling import wait_until
@@ -84,6 +87,44 @@ def test_a_write_that_was_cut_short_is_made_good(store, engine):
         engine.write(documents(), [], "second", "")
     product(store, "Pan")
     assert sorted(labels(store, "")) == ["Kettle", "Pan"]
+
+
+def test_searches_go_on_while_the_index_is_replaced(store, engine):
+    reader, finished = engine.reader(), threading.Event()
+
+    def search():
+        seen = set()
+        while not finished.is_set():
+            seen.add((bool(reader.state()), len(reader.search(EVERYTHING, Order("order", False), 0, 5))))
+        return seen
+
+    with ThreadPoolExecutor() as pool:
+        searches = [pool.submit(search) for _ in range(2)]
+        try:
+            for number in range(5):
+                engine.write([search_document(number, "new")], None, str(number), "state")
+        finally:
+            finished.set()
+    assert [each.result() for each in searches] == [{(True, 1)}] * 2
+    with connect(store.knowledge.settings) as client:
+        assert len(client.indices.get_alias(index=f"{engine.alias}-*")) == 1
+
+
+def test_a_shard_that_is_briefly_missing_is_waited_for(store, engine, monkeypatch):
+    name, settings, allocation = f"{engine.alias}-late", store.knowledge.settings, "routing.allocation.enable"
+    with connect(settings) as client:
+        options = {allocation: "none", "number_of_replicas": 0}
+        client.indices.create(index=name, mappings=MAPPINGS, settings=options, wait_for_active_shards=0)
+        reader = elasticsearch_index.ElasticsearchReader(client, name, settings, "")
+        with pytest.raises(TextUnavailableError, match="503"):
+            reader.counts([EVERYTHING])
+
+        def allocate(_):
+            client.indices.put_settings(index=name, settings={allocation: "all"})
+            wait_until(lambda: client.indices.stats(index=name)["_shards"]["successful"])
+
+        monkeypatch.setattr(elasticsearch_index, "time", SimpleNamespace(sleep=allocate))
+        assert reader.counts([EVERYTHING]) == [0]
 
 
 def test_results_are_reached_past_the_servers_window(engine, monkeypatch):
