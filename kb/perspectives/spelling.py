@@ -18,7 +18,9 @@ def real_terms(uses: Iterable[Use], definitions: Mapping[Term, Definition]) -> d
         if not use.term.startswith("<urn:shoe:")
     ]
     folded: dict[tuple[str, str], list[Term]] = defaultdict(list)
-    for term, definition in definitions.items() if strange else ():
-        folded[term.lower(), definition.kind].append(term)
+    wanted = {use.term.lower() for use in strange}
+    for term, definition in definitions.items() if wanted else ():
+        if term.lower() in wanted:
+            folded[term.lower(), definition.kind].append(term)
     matches = {use: folded.get((use.term.lower(), kinds[use.is_class]), []) for use in strange}
     return {use: terms[0] for use, terms in matches.items() if len(terms) == 1}

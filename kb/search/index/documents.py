@@ -24,7 +24,7 @@ from kb.search.index.rows import build_rows
 from kb.search.index.tables import TermTables, as_arrow, keep_ids, keep_rows
 from kb.search.state import NO_SITE
 from kb.search.values import readable, text_key, without_markup
-from kb.search.vocabulary import Vocabulary, capitalised
+from kb.search.vocabulary import capitalised
 from kb.text.index import SearchDocument
 from kb.text.snippets import MAX_TEXT
 from kb.text.stems import stemmer_name
@@ -49,13 +49,13 @@ class DocumentMaker:
         self,
         view: View,
         record: Record,
-        vocabulary: Vocabulary,
+        tables: TermTables,
         constants: Mapping[Term, str],
         class_term: Term = "",
     ) -> None:
-        self._view, self._record, self._vocabulary = view, record, vocabulary
-        self.tables = TermTables(vocabulary)
-        self._labeller = Labeller(record, self.tables, constants)
+        self._view, self._record, self._vocabulary = view, record, tables.vocabulary
+        self._tables = tables
+        self._labeller = Labeller(record, self._tables, constants)
         self._class = term_id(class_term) if class_term else None
         self.share_done = 0.0
 
@@ -81,7 +81,7 @@ class DocumentMaker:
         self, pages: str, nodes: str, ids: Mapping[str, Collection[int]] = {}
     ) -> Iterator[SearchDocument]:
         with self._view.cursor() as cursor:
-            self.tables.create(cursor)
+            self._tables.create(cursor)
             for name, values in ids.items():
                 keep_ids(cursor, name, values)
             for batch, share in _ahead(self._batches(cursor, pages, nodes)):
@@ -129,7 +129,7 @@ class DocumentMaker:
                 if find_results(cursor, places, self._class):
                     done = sum(weights[:batch]) + weight * (part + 1) / parts
                     share = done / sum(weights) if weight else (part + 1) / parts
-                    yield build_rows(cursor, self.tables, self._labeller), share
+                    yield build_rows(cursor, self._tables, self._labeller), share
 
     def _divide(self, cursor: Cursor, pages: str, most: float) -> list[int]:
         """Keep each page's batch as `page_batch`, and return their weights. Only a lone page can pass the `most`.

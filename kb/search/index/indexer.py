@@ -2,6 +2,7 @@
 
 import logging
 from collections.abc import Callable, Iterable, Iterator
+from typing import NamedTuple
 
 import orjson
 import pyarrow as pa
@@ -27,12 +28,21 @@ _ALWAYS_BY_CHANGES = 5_000
 _REPORTED_EVERY = 2_000
 
 
+class _Terms(NamedTuple):
+    """What is worked out from a perspective and the terms in use. Few changes alter it."""
+
+    basis: object
+    tables: TermTables
+    constants: dict[Term, str]
+    prefixes: dict[str, str]
+
+
 class Indexer:
     def __init__(
         self, subject: Subject, engine: Engine, record: Record, report: Callable[[str], None]
     ) -> None:
         self._subject, self._engine, self._record, self._report = subject, engine, record, report
-        self._known: tuple[object, Vocabulary, dict[Term, str]] | None = None
+        self._known: _Terms | None = None
 
     def update(self, view: View, stamp: str) -> None:
         """The caller must be the index's only writer."""
@@ -44,14 +54,14 @@ class Indexer:
             old.mark = view.mark
             self._engine.write((), (), stamp, old.dumps())
             return
-        vocabulary, constants = self._vocabulary(view, old, changes)
+        terms = self._terms(view, old, changes)
         if reader and old and old.mark == view.mark and reader.stamp == stamp:
             return
-        state = self._state(view, vocabulary, constants)
-        maker = DocumentMaker(view, self._record, vocabulary, constants, self._subject.class_term)
+        state = self._state(view, terms)
+        maker = DocumentMaker(view, self._record, terms.tables, terms.constants, self._subject.class_term)
         touched = None
-        if reader and old and changes is not None and _means_the_same(old, state, vocabulary):
-            touched = self._touched(reader, view, changes, maker.tables)
+        if reader and old and changes is not None and _means_the_same(old, state, terms.tables.vocabulary):
+            touched = self._touched(reader, view, changes, terms.tables)
         if touched is None:
             logging.getLogger(__name__).info("Indexing all of %s", self._subject.perspective)
             with view.generation.database.indexing():
@@ -69,9 +79,7 @@ class Indexer:
                 self._report(f"Indexing: {count:,} things, {min(maker.share_done, 0.99):.0%}")
             yield document
 
-    def _vocabulary(
-        self, view: View, old: State | None, changes: Changes | None
-    ) -> tuple[Vocabulary, dict[Term, str]]:
+    def _terms(self, view: View, old: State | None, changes: Changes | None) -> _Terms:
         """After a change it keeps the terms that it had, so some may be out of use."""
         if old and changes is not None:
             classes, properties = set(old.classes), set(old.properties)
@@ -88,24 +96,25 @@ class Indexer:
         for key in keys:
             if abs(key) in terms:
                 (classes if key < 0 else properties).add(terms[abs(key)])
-        basis = (view.perspective, len(view.generation.uses), classes, properties)
-        if not self._known or self._known[0] != basis:
+        basis = (view.perspective, view.generation.uses, classes, properties)
+        if not self._known or self._known.basis != basis:
             reader = TermReader(view)
             vocabulary = reader.vocabulary(classes, properties)
-            self._known = (
+            self._known = _Terms(
                 (*basis[:2], set(vocabulary.classes), set(vocabulary.properties)),
-                vocabulary,
+                TermTables(vocabulary),
                 reader.constants(),
+                {name: namespace for name, namespace in view.prefixes.items() if name},
             )
-        return self._known[1:]
+        return self._known
 
-    def _state(self, view: View, vocabulary: Vocabulary, constants: dict[Term, str]) -> State:
+    def _state(self, view: View, terms: _Terms) -> State:
         with view.cursor() as cursor:
             documents = scalar(cursor, "SELECT count(*) FROM sources")
         listed = [(item["name"], item["kind"]) for item in list_perspectives({}, view.catalogue)]
-        prefixes = {name: namespace for name, namespace in view.prefixes.items() if name}
-        rules = digest((view.perspective.choice, constants))
+        rules = digest((view.perspective.choice, terms.constants))
         named = view.catalogue.names.get(view.perspective.name)
+        vocabulary = terms.tables.vocabulary
         return State(
             named.name if named else view.perspective.name,
             view.mark,
@@ -113,8 +122,8 @@ class Indexer:
             vocabulary.classes,
             vocabulary.properties,
             vocabulary.names,
-            constants,
-            prefixes,
+            terms.constants,
+            terms.prefixes,
             documents,
             listed,
         )

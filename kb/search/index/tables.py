@@ -160,6 +160,7 @@ def keep_ids(cursor: Cursor, name: str, ids: Iterable[int]) -> None:
 
 class TermTables:
     def __init__(self, vocabulary: Vocabulary) -> None:
+        self.vocabulary = vocabulary
         classes = [class_row(vocabulary, term) for term in vocabulary.classes]
         self.properties = [row for term in vocabulary.properties for row in property_rows(vocabulary, term)]
         self._tables = {
