@@ -1,5 +1,6 @@
 """A thread that keeps an index or the views up with the record, so that no visitor has to."""
 
+import gc
 import logging
 import threading
 import time
@@ -11,6 +12,7 @@ from kb.model.memory import release_unused
 
 _POLL_SECONDS, _RETRY_SECONDS = 0.05, 2.0
 _QUIET_SECONDS, _SHORT_WORK_SECONDS = 2.0, 1.0
+_COLLECTING_SHARE = 0.01
 
 
 class Follower:
@@ -29,6 +31,7 @@ class Follower:
         """Why the last attempt failed."""
         self._stopped = threading.Event()
         self._worked, self._began = 0.0, time.monotonic()
+        self._next_collection = 0.0
         self._thread = threading.Thread(target=self._run, name="follower", daemon=True)
         self._thread.start()
 
@@ -67,6 +70,13 @@ class Follower:
                 continue
             if worked:
                 self._worked = time.monotonic()
-                release_unused()
+                self._free()
             else:
                 self._stopped.wait(self._rest)
+
+    def _free(self) -> None:
+        """What a change replaces is old by then, and Python hardly ever looks for cycles among old objects."""
+        if (started := time.monotonic()) >= self._next_collection:
+            gc.collect()
+            self._next_collection = started + (time.monotonic() - started) / _COLLECTING_SHARE
+        release_unused()

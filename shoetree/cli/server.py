@@ -11,6 +11,7 @@ from dataclasses import replace
 from typing import TYPE_CHECKING
 
 from kb.model.errors import ShoetreeError
+from kb.model.memory import share_arenas
 from shoetree.cli.terminal import warn
 
 if TYPE_CHECKING:
@@ -49,6 +50,7 @@ def serve(
     from shoetree.demo_site.examples import EXAMPLES
     from workers.settings import IngestSettings
 
+    share_arenas()
     host = host.strip("[]")
     settings = store.settings(ServerSettings)
     with _listen(host, port) as listener:
