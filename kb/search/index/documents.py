@@ -86,8 +86,8 @@ class DocumentMaker:
                 keep_ids(cursor, name, values)
             for batch, share in _ahead(self._batches(cursor, pages, nodes)):
                 step = (share - self.share_done) / len(batch)
-                for rows in batch:
-                    yield from map(self._document, rows, self._page_words(rows))
+                for rows, words in _ahead((rows, list(self._page_words(rows))) for rows in batch):
+                    yield from map(self._document, rows, words)
                     self.share_done += step * len(rows)
                 del batch  # Or it would be kept for as long as the next takes.
                 if share < 1:
