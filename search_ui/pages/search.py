@@ -24,6 +24,7 @@ from kb.search.results.choices import site_choices, values_in_use
 from kb.search.results.classes import class_tree, kinds_to_offer
 from kb.search.results.examples import fields_of
 from kb.search.results.hits import Presenter
+from kb.search.results.ranges import NEVER_SET
 from kb.search.results.selection import Selection
 from kb.search.results.translation import as_sparql, as_web_search
 from kb.text.conditions import EVERYTHING
@@ -81,7 +82,14 @@ def search_blueprint(knowledge: KnowledgeBase, settings: ServerSettings) -> Blue
             "engine_unavailable": knowledge.searchers.outage,
         }
         return respond(
-            "search.html", data, links=links, asked=asked, view=view, range_label=range_label, Query=Query
+            "search.html",
+            data,
+            links=links,
+            asked=asked,
+            view=view,
+            range_label=range_label,
+            never_set=NEVER_SET,
+            Query=Query,
         )
 
     @blueprint.get("/complete")

@@ -7,6 +7,7 @@ from typing import NamedTuple
 from kb.model.terms import plain, term_id
 from kb.search.bounds import read_amount
 from kb.search.query import Filter, Query
+from kb.search.results.ranges import NEVER_SET
 from kb.search.results.selection import Selection
 from kb.search.results.value_tests import named_term
 from kb.search.units import BASE_UNITS
@@ -85,8 +86,7 @@ def range_label(least: str | None, most: str | None, unit: str = "") -> str:
             plain_value(end, 40, 15) if minutes is None or not 0 <= minutes < 1e9 else duration_text(minutes)
         )
 
-    # Pages give the first day of the year 1 for a date that was never set.
-    if most and most != least and least in ("0001", "0001-01"):
+    if most and most != least and least in NEVER_SET:
         least = None
     least, most = (end and written(end) for end in (least, most))
     after = f" {unit}" if unit not in ("", "minutes") else ""

@@ -12,6 +12,8 @@ from kb.search.values import BUCKET_MARK
 
 T = TypeVar("T", str, float)
 
+NEVER_SET = ("0001", "0001-01")
+"""Pages give the first day of the year 1 for a date that was never set."""
 _RANGES = 4
 
 

@@ -155,3 +155,16 @@ def test_ranges_have_round_ends_and_true_counts(numbers):
 def test_a_range_of_years_does_not_start_at_a_date_that_was_never_set():
     labels = [range_label(*ends) for ends in (("0001", "2015"), ("1999", "2015"), ("1", "5"))]
     assert labels == ["up to 2015", "1999 to 2015", "1 to 5"]
+
+
+@pytest.mark.parametrize(("year", "hint"), [("0001", ""), ("1999", "1999")])
+def test_a_date_that_was_never_set_is_no_hint_for_a_range(store, tmp_path, year, hint):
+    for number, published in enumerate([year, *range(2010, 2020)]):
+        pie = {"@type": "Recipe", "name": f"Pie {number}", "datePublished": f"{published}-01-01"}
+        (tmp_path / f"{number}.html").write_text(html_page(pie["name"], pie))
+    store.load(list(tmp_path.glob("*.html")))
+    page = LexborHTMLParser(create_app(store.knowledge).test_client().get("/?type=Recipe").text)
+    assert [box.attributes["placeholder"] or "" for box in page.css(".between input[placeholder]")] == [
+        hint,
+        "2019",
+    ]
