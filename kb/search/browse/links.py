@@ -47,7 +47,8 @@ def links_of(
             SELECT {here} AS node, p, {there} AS other, count(*) OVER each AS total,
                 row_number() OVER (each ORDER BY {there}) AS place
             FROM {"merged" if inverse else "by_subject"} WHERE {wanted} WINDOW each AS (PARTITION BY {here}, p))
-        WHERE total <= {_SORTED} OR place BETWEEN {start + 1} AND {end} GROUP BY node, p""").fetchall()
+        WHERE total <= {_SORTED} OR place BETWEEN {start + 1} AND {end}
+        GROUP BY node, p ORDER BY node, p""").fetchall()
     found: dict[int, dict[int, Values]] = defaultdict(dict)
     for node, along_id, ids, total in rows:
         found[node][along_id] = Values(ids, total, start if total > _SORTED else 0)

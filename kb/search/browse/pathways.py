@@ -176,7 +176,7 @@ class Network:
         ]
         for choice in (*classes, *things):
             choice.chosen = choice.value == self._wanted.get(role)
-        return sorted(classes, key=lambda choice: choice.label)[:MAX_CHOICES], things
+        return sorted(classes, key=lambda choice: (choice.label, choice.value))[:MAX_CHOICES], things
 
     def pathways(self, limit: int) -> list[list[int]]:
         """Some pathways from end to end, none of which passes a vertex twice."""

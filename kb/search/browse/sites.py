@@ -52,7 +52,7 @@ def survey(
         owner = catalogue.ontology(catalogue.owner(term)).name
         found["type"][term] = Finding(plain(term), local_name(term) or plain(term), owner, set(urls))
     return [url for url, _, _ in rows], {
-        kind: sorted(found[kind].values(), key=lambda item: (-len(item.urls), item.label))
+        kind: sorted(found[kind].values(), key=lambda item: (-len(item.urls), item.label, item.key))
         for kind in ("type", "syntax", "problem")
     }
 
@@ -62,5 +62,5 @@ def late_problems(stated: View, site: str) -> list[LateProblem]:
     with stated.cursor() as cursor:
         rows = cursor.execute(f"""
             SELECT url, code, severity, line, message FROM {stated.generation.relation("problems")}
-            JOIN sources USING (source) WHERE site = {quote(site)} ORDER BY url, line""").fetchall()
+            JOIN sources USING (source) WHERE site = {quote(site)} ORDER BY url, line, code, message""").fetchall()
     return [LateProblem(*row) for row in rows]

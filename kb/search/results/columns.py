@@ -147,7 +147,7 @@ def counted_buckets(searcher: Searcher, paths: Paths, things: Collection[int]) -
     with _described(searcher, paths, things) as cursor:
         rows = cursor.execute("""
             SELECT if(bare, bucket, NULL), if(bare, scale, ''), count(DISTINCT thing)
-            FROM pair JOIN value ON id = o GROUP BY ALL ORDER BY 3 DESC""").fetchall()
+            FROM pair JOIN value ON id = o GROUP BY ALL ORDER BY 3 DESC, 1, 2""").fetchall()
     buckets = {bucket: count for bucket, _, count in rows if bucket}
     if sum(buckets.values()) * 2 <= sum(count for *_, count in rows):
         return {}, ""

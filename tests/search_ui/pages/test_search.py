@@ -181,3 +181,12 @@ def test_fields_with_the_same_label_name_their_ontologies(demo):
     labels = [field["label"] for field in demo.get("/?type=Product&example=1", headers=JSON).json["fields"]]
     assert len(labels) == len(set(labels))
     assert "Name (schema)" in labels
+
+
+def test_terms_with_one_label_keep_their_order(store, tmp_path):
+    spaces = [f"http://shop.example/{letter}#" for letter in "abcdefgh"]
+    facts = "".join(f"<http://shop.example/it> a <{space}Firm> .\n" for space in spaces)
+    (tmp_path / "firms.ttl").write_text(facts)
+    store.load(tmp_path / "firms.ttl", "http://shop.example/firms.ttl")
+    found = client_of(store).get("/crawls/site?name=shop.example", headers=JSON).json
+    assert [item["key"] for item in found["findings"]["type"]] == [f"{space}Firm" for space in spaces]
