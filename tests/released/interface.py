@@ -1,8 +1,9 @@
 """Describes the public interface, and finds what a later one no longer offers.
 
-Run with the Python of a checkout of commit 42e72cc, it writes interface.json.
+Run with a release's number, by the Python of that release's installed wheel, it writes interface-N.json.
 """
 
+import asyncio
 import enum
 import importlib
 import inspect
@@ -16,15 +17,18 @@ from contextlib import chdir
 from pathlib import Path
 
 import typer
+from mcp import Client
 
 HERE = Path(__file__).resolve().parent
 if __name__ == "__main__":
     sys.path.append(str(HERE.parents[1]))
 
 import shoetree  # noqa: E402
+from shoetree.assistant.server import make_server  # noqa: E402
 from shoetree.cli import build_app  # noqa: E402
 from tests.released import probes  # noqa: E402
 from tests.released.reading import run, site_of, unpack  # noqa: E402
+from tests.released.shop import SHOP, write_shop  # noqa: E402
 from tests.support.web import serve_site  # noqa: E402
 
 MODULES = [
@@ -32,6 +36,7 @@ MODULES = [
     "checking",
     "exporting",
     "extraction",
+    "scrapy",
     "searching",
     "settings",
     "sources",
@@ -159,15 +164,36 @@ def shape(value, path="$"):
     return found
 
 
-def command_answers():
+def command_answers(lines):
     answers = {
-        line: json.loads(run(*shlex.split(line), "--format", "json", statuses=(0, 1)))
-        for line in probes.COMMANDS
+        line: json.loads(run(*shlex.split(line), "--format", "json", statuses=(0, 1))) for line in lines
     }
     return {line: sorted(shape(answer)) for line, answer in answers.items()}
 
 
-def site_answers(store):
+def table_columns():
+    """The keys of each table's rows, with their types."""
+    written = {line: run(*shlex.split(line), "--format", "jsonl") for line in probes.SHOP_TABLES}
+    return {line: sorted(shape(list(map(json.loads, text.splitlines())))) for line, text in written.items()}
+
+
+async def tool_answers(store):
+    """The arguments of each of the assistant's tools, and the keys of its answer."""
+    async with Client(make_server(store)) as client:
+        schemas = {tool.name: tool.input_schema for tool in (await client.list_tools()).tools}
+        return {
+            name: {
+                "arguments": {
+                    key: {"required": key in schemas[name].get("required", ())}
+                    for key in schemas[name]["properties"]
+                },
+                "keys": sorted(shape((await client.call_tool(name, arguments)).structured_content)),
+            }
+            for name, arguments in probes.TOOL_CALLS
+        }
+
+
+def site_answers(store, gets, posts=()):
     """The status and keys of each answer, and the parameters without which it would be another."""
     site, found = site_of(store), {}
 
@@ -182,12 +208,12 @@ def site_answers(store):
         keys = sorted(shape(answer.json)) if answer.is_json else []
         return {"status": answer.status_code, "type": answer.mimetype, "keys": keys}
 
-    for path, parameters in probes.GETS:
+    for path, parameters in gets:
         answer = get(path, parameters)
         without = {name: {key: parameters[key] for key in parameters if key != name} for name in parameters}
         heeded = [name for name in parameters if essence(get(path, without[name])) != essence(answer)]
         found[f"GET {path} {json.dumps(parameters)}"] = described(answer) | {"parameters": heeded}
-    for path, body in probes.POSTS:
+    for path, body in posts:
         found[f"POST {path} {body.get('action', '')}".strip()] = described(site.post(path, json=body))
     return found
 
@@ -208,10 +234,17 @@ def describe(folder):
             "commands": commands(),
             "routes": routes(store),
             "tasks": tasks(),
-            "command answers": command_answers(),
+            "command answers": command_answers(probes.COMMANDS),
         }
         store.load("park.ttl", base=probes.PARK)
-        return found | {"site answers": site_answers(store), "python": python(store)}
+        found |= {"site answers": site_answers(store, probes.GETS, probes.POSTS), "python": python(store)}
+        store.load(write_shop(Path("shop")), base=SHOP)
+        return found | {
+            "shop commands": command_answers(probes.SHOP_COMMANDS),
+            "shop tables": table_columns(),
+            "shop pages": site_answers(store, probes.SHOP_GETS),
+            "tools": asyncio.run(tool_answers(store)),
+        }
 
 
 def breaks(old, new, path=()):
@@ -245,4 +278,4 @@ if __name__ == "__main__":
     os.environ["SHOETREE_OFFLINE"] = "1"
     with tempfile.TemporaryDirectory() as temporary:
         text = json.dumps(describe(Path(temporary)), indent=1, sort_keys=True)
-    (HERE / "interface.json").write_text(text + "\n")
+    (HERE / f"interface-{sys.argv[1]}.json").write_text(text + "\n")

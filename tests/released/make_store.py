@@ -1,4 +1,4 @@
-"""Writes format-1.tar.gz and format-1.json. Run it with the Python of a checkout of commit 42e72cc.
+"""Writes format-N.tar.gz and format-N.json. Run it, with N, by the Python of that release's wheel.
 
 Both files stand for what users have on disk, so they are never made again with a later commit.
 """
@@ -14,7 +14,8 @@ from pathlib import Path
 
 HERE = Path(__file__).resolve().parent
 # A store names each wrapper by its file's path, so the folder must say nothing of the machine.
-FOLDER = Path("/tmp/shoetree-format-1")
+FORMAT = int(sys.argv[1])
+FOLDER = Path(f"/tmp/shoetree-format-{FORMAT}")
 COMMAND = Path(sys.executable).with_name("shoetree")
 
 
@@ -51,6 +52,14 @@ def annotate(garden):
     return draft
 
 
+def load_shop(store):
+    """Format 2 also keeps the last audit, to tell which problems are new."""
+    from tests.released.shop import SHOP, write_shop
+
+    store.load(write_shop(Path("shop")), base=SHOP)
+    subprocess.run([COMMAND, "check", "--summary", "--fail-on", "never"], check=True)
+
+
 def anonymous(member):
     return member.replace(uid=0, gid=0, uname="", gname="", mtime=int(member.mtime), deep=False)
 
@@ -67,10 +76,12 @@ def main():
     try:
         made = crawl_both()
         with shoetree.open() as store:
+            if FORMAT >= 2:
+                load_shop(store)
             made["contents"] = contents(store)
-        with tarfile.open(HERE / "format-1.tar.gz", "w:gz") as archive:
+        with tarfile.open(HERE / f"format-{FORMAT}.tar.gz", "w:gz") as archive:
             archive.add("shoetree-data", filter=anonymous)
-        (HERE / "format-1.json").write_text(json.dumps(made, indent=1) + "\n")
+        (HERE / f"format-{FORMAT}.json").write_text(json.dumps(made, indent=1) + "\n")
     finally:
         shutil.rmtree(FOLDER)
 

@@ -1,6 +1,7 @@
 """Commands and requests, on the released store, whose JSON answers are pinned."""
 
 from tests.released.reading import made
+from tests.released.shop import SHOP
 from tests.released.sites import ONTOLOGIES, WRAPPER, bed, garden_pages, page
 
 MADE = made()
@@ -120,6 +121,56 @@ POSTS = [
     (f"{DRAFT}/choices/check", {"term": NAME, "position": 1, "query": "Ada"}),
     (DRAFT, {"action": "add-instance", "term": PERSON, "name": "Bo Reed", "key": "#bo"}),
     (f"{DRAFT}/wrapper", {"action": "set-text", "text": WRAPPER.replace('"li"', '"p"')}),
+]
+
+# What the second release added. These are asked once the shop's pages are loaded.
+KETTLE = f"{SHOP}kettle.html#it"
+SHOP_COMMANDS = [
+    "search products under €30",
+    "search recipes under 30 minutes",
+    "search events in 2027",
+    "check --profile rich-results",
+    "ontology common park.ttl Oak Fossil",
+    "ontology example park.ttl Oak",
+    "ontology repair park.ttl Fossil",
+]
+# Each writes JSON Lines.
+SHOP_TABLES = [
+    "export --type Product",
+    "export --type Recipe --coerce",
+    "export --type Product --columns name,offers.price,brand.name",
+    "export --type Offer",
+]
+SHOP_GETS = [
+    ("/", {"q": "best rated products under €30"}),
+    ("/", {"q": "leek recipes by Ada Quill"}),
+    ("/", {"type": "Event"}),
+    ("/", {"type": "Offer"}),
+    ("/", {"type": "Product", "named": "kettle"}),
+    ("/", {"type": "Product", "max.offers/price": 30, "sort": "-offers/price"}),
+    ("/", {"type": "Product", "min.aggregateRating/ratingValue": 4, "has.brand": "ember"}),
+    ("/", {"type": "Recipe", "max.totalTime": 30}),
+    ("/", {"type": "Recipe", "min.datePublished": 2021}),
+    ("/", {"type": "Recipe", "with.recipeIngredient": "70 g"}),
+    ("/", {"type": "Recipe", "without.recipeIngredient": "70 g"}),
+    ("/", {"type": "Recipe", "view": "table", "show": "author/name"}),
+    ("/entity", {"id": KETTLE}),
+    ("/shared", {"id": [KETTLE, f"{SHOP}pan.html#it"]}),
+    ("/check", {}),
+    ("/check/problems", {}),
+    ("/ontologies/common", {"o": PARK}),
+    ("/ontologies/example", {"o": PARK}),
+    ("/ontologies/repair", {"o": PARK}),
+    ("/ontologies/edit", {"o": PARK}),
+]
+# An assistant's tool and its arguments.
+TOOL_CALLS = [
+    ("search", {"words": "kettle"}),
+    ("facts", {"thing": KETTLE}),
+    ("query", {"text": "Product(?x)"}),
+    ("explain", {"atom": f"Thing(<{KETTLE}>)"}),
+    ("check", {}),
+    ("vocabulary", {}),
 ]
 
 CRAWL_OPTIONS = {

@@ -1,4 +1,4 @@
-"""Reading the released store through public interfaces only, which every version has."""
+"""Reading a released store through public interfaces only, which every version has."""
 
 import json
 import tarfile
@@ -19,13 +19,13 @@ QUERIES = [
 SEARCHES = ["spade", "tulip", "acorns"]
 
 
-def made():
+def made(format=1):
     """The sites' addresses, the annotation's path, and the `contents` that the release read."""
-    return json.loads((HERE / "format-1.json").read_text())
+    return json.loads((HERE / f"format-{format}.json").read_text())
 
 
-def unpack(folder):
-    with tarfile.open(HERE / "format-1.tar.gz") as archive:
+def unpack(folder, format=1):
+    with tarfile.open(HERE / f"format-{format}.tar.gz") as archive:
         archive.extractall(folder, filter="data")
     return folder / "shoetree-data"
 

@@ -1,4 +1,4 @@
-"""The two sites and the wrapper that the released store was made from."""
+"""The two sites and the wrapper that the released stores were made from."""
 
 import json
 import socket

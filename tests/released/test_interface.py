@@ -1,4 +1,4 @@
-"""What the first release offered is still offered. To add is free; to remove or change is not."""
+"""What each release offered is still offered. To add is free; to remove or change is not."""
 
 import json
 
@@ -6,12 +6,18 @@ import pytest
 
 from tests.released.interface import HERE, breaks, describe, shape, signature
 
-RELEASED = json.loads((HERE / "interface.json").read_text())
+
+@pytest.fixture(scope="module")
+def interface(tmp_path_factory):
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setenv("SHOETREE_PROCESSES", "1")
+        return describe(tmp_path_factory.mktemp("interface"))
 
 
-def test_nothing_that_was_released_is_gone_or_changed(tmp_path, monkeypatch):
-    monkeypatch.setenv("SHOETREE_PROCESSES", "1")
-    found = list(breaks(RELEASED, describe(tmp_path)))
+@pytest.mark.parametrize("release", [1, 2])
+def test_nothing_that_was_released_is_gone_or_changed(interface, release):
+    released = json.loads((HERE / f"interface-{release}.json").read_text())
+    found = list(breaks(released, interface))
     assert not found, "\n".join(found)
 
 
