@@ -23,8 +23,8 @@ from kb.views.place import views_root
 
 if TYPE_CHECKING:
     from kb.record.record import Record
-    from kb.search.follower import Follower
-    from kb.search.searchers import Searchers
+    from kb.search.serving.follower import Follower
+    from kb.search.serving.searchers import Searchers
     from kb.views.manager import Views
     from kb.views.view import View
 
@@ -97,7 +97,7 @@ class KnowledgeBase:
 
     @property
     def searchers(self) -> "Searchers":
-        from kb.search.searchers import Searchers
+        from kb.search.serving.searchers import Searchers
 
         with self._lock:
             self._searchers = self._searchers or Searchers(
@@ -107,7 +107,7 @@ class KnowledgeBase:
 
     def follow(self) -> None:
         """Keep `web` and its index up with the record until the store is closed, merging views in between."""
-        from kb.search.follower import Follower
+        from kb.search.serving.follower import Follower
 
         self.views.merge_behind = True
         self.searchers.start(WEB)

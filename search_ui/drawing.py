@@ -8,7 +8,7 @@ from kb.model.drawing import Area, Arrow, Box, Drawing
 from kb.model.layout import layered
 from kb.model.namespaces import TYPE
 from kb.search.browse.description import Description, Group
-from kb.search.values import Shown
+from kb.things.values import Shown
 
 _MOST_NEIGHBOURS = 9
 _WIDTH, _HEIGHT, _GAP, _BEND_WIDTH, _ROW = 132, 46, 14, 10, 84

@@ -10,7 +10,7 @@ from kb.knowledge import KnowledgeBase
 from kb.model.errors import UsageError
 from kb.ontology.catalogue import WEB
 from kb.search.searcher import Searcher
-from kb.search.searchers import NotIndexedYetError
+from kb.search.serving.searchers import NotIndexedYetError
 from kb.views.view import View
 
 PATIENCE = 0.25

@@ -40,7 +40,7 @@ def search(
 
 
 def _answer(searcher: "Searcher", query: "Query", offset: int, limit: int) -> dict[str, Any]:
-    from kb.search.parsing.readings import read
+    from kb.search.questions.readings import read
     from kb.search.results.chips import in_words
     from kb.search.results.hits import Presenter
 

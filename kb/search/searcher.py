@@ -8,10 +8,10 @@ from typing import TYPE_CHECKING, NamedTuple, TypeVar
 from kb.model.terms import Term
 from kb.record.record import Record
 from kb.search.state import State, Subject
-from kb.search.values import Shown
-from kb.search.vocabulary import KEY_LENGTH, Paths, Vocabulary
 from kb.text.conditions import EVERYTHING, Condition
 from kb.text.index import Reader, Tally
+from kb.things.values import Shown
+from kb.things.vocabulary import KEY_LENGTH, Paths, Vocabulary
 
 if TYPE_CHECKING:
     from kb.views.view import View

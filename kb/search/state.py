@@ -8,7 +8,7 @@ import orjson
 
 from kb.model.digests import digest
 from kb.model.terms import Term
-from kb.search.vocabulary import Entry
+from kb.things.vocabulary import Entry
 
 LAYOUT = 2
 """Raised whenever search documents are made differently, so that old indexes are not reused."""

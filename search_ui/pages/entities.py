@@ -16,7 +16,6 @@ from kb.model.terms import Term, iri, plain
 from kb.model.verbalize import in_words
 from kb.query.proofs.prover import Proof, prove
 from kb.record.record import Record
-from kb.search import roles
 from kb.search.browse.answers import show_terms
 from kb.search.browse.description import Description, lines_of
 from kb.search.browse.entities import PAGE_SIZE, Describer, find_node
@@ -26,8 +25,9 @@ from kb.search.results.columns import labelling
 from kb.search.results.highlights import highlights_of
 from kb.search.results.value_tests import named_term
 from kb.search.searcher import Searcher
-from kb.search.vocabulary import capitalised, role_name
 from kb.text.snippets import clipped
+from kb.things import roles
+from kb.things.vocabulary import capitalised, role_name
 from kb.views.view import View
 from search_ui.drawing import neighbourhood
 from search_ui.pages.links import Links

@@ -14,10 +14,10 @@ from kb.knowledge import KnowledgeBase
 from kb.model.errors import TooLargeError, UsageError
 from kb.model.threads import in_thread
 from kb.query.formats import csv_cell
-from kb.search.parsing.completion import complete
-from kb.search.parsing.readings import read
-from kb.search.parsing.starters import starters
 from kb.search.query import MAX_TEXT, Query
+from kb.search.questions.completion import complete
+from kb.search.questions.readings import read
+from kb.search.questions.starters import starters
 from kb.search.results import facets
 from kb.search.results.chips import chips_of, in_words, range_label
 from kb.search.results.choices import site_choices, values_in_use

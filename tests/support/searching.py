@@ -10,8 +10,8 @@ import pytest
 
 import shoetree
 from kb.record.documents.entries import Page, make_entry
-from kb.search.parsing.readings import read
 from kb.search.query import Query
+from kb.search.questions.readings import read
 from kb.search.results.cards import Card
 from kb.text.words import as_tokens
 from markup.reading import READER_VERSION

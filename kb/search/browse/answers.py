@@ -6,10 +6,10 @@ from kb.model.terms import Term, is_literal, plain, term_id
 from kb.reasoning.sql import among, column
 from kb.record.record import Record
 from kb.search.browse.links import labels_of
-from kb.search.index.labels import Labeller
-from kb.search.index.tables import TermTables
-from kb.search.index.terms import TermReader
-from kb.search.values import WELL_KNOWN, Shown, shown
+from kb.things.gathering.labels import Labeller
+from kb.things.gathering.tables import TermTables
+from kb.things.terms import TermReader
+from kb.things.values import WELL_KNOWN, Shown, shown
 from kb.views.view import View
 
 

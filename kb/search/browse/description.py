@@ -4,9 +4,9 @@ from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from kb.model.terms import Triple, iri
-from kb.search import roles
-from kb.search.values import Shown
-from kb.search.vocabulary import role_name
+from kb.things import roles
+from kb.things.values import Shown
+from kb.things.vocabulary import role_name
 
 
 @dataclass

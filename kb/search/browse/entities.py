@@ -8,20 +8,20 @@ from kb.model.namespaces import RDF, TYPE
 from kb.model.rules import Atom, relation_of, tuple_node
 from kb.model.terms import Term, iri, plain, term_id
 from kb.reasoning.sql import TYPE_ID, Cursor, among, column, scalar
-from kb.search import roles
 from kb.search.browse.attribution import Attribution
 from kb.search.browse.description import Description, Fact, Group, importance
 from kb.search.browse.links import Values, links_of
 from kb.search.browse.nodes import MAX_DEPTH, MAX_PARTS, MAX_SHOWN, Nodes
-from kb.search.index.labels import Labeller
 from kb.search.results.cards import Card
 from kb.search.results.hits import Hit, PageValues, identify
 from kb.search.results.value_tests import named_term
 from kb.search.searcher import Searcher
-from kb.search.values import Shown
-from kb.search.vocabulary import Step, capitalised, key_of, role_name
 from kb.text.conditions import IdField, WithId
 from kb.text.index import Order
+from kb.things import roles
+from kb.things.gathering.labels import Labeller
+from kb.things.values import Shown
+from kb.things.vocabulary import Step, capitalised, key_of, role_name
 
 MAX_INCOMING, PAGE_SIZE = 10, 200
 _LONGEST_TEXT = 5000

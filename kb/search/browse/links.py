@@ -7,7 +7,7 @@ from typing import NamedTuple
 from kb.model.namespaces import RDF
 from kb.model.terms import Term, term_id
 from kb.reasoning.sql import Cursor, among, id_table
-from kb.search.index.labels import Labeller
+from kb.things.gathering.labels import Labeller
 
 _SORTED = 3000
 """More values than this of one property stay in the order of their ids."""

@@ -6,13 +6,13 @@ from kb.model.namespaces import RDF
 from kb.model.terms import Term, term_id
 from kb.model.values import Kind
 from kb.reasoning.sql import TYPE_ID, Cursor
-from kb.search import roles
 from kb.search.browse.links import Label, Values, labels_of, links_of, list_items
-from kb.search.index.labels import Labeller
 from kb.search.searcher import Searcher
-from kb.search.values import Shown, shown
-from kb.search.vocabulary import capitalised
 from kb.text.conditions import WithId
+from kb.things import roles
+from kb.things.gathering.labels import Labeller
+from kb.things.values import Shown, shown
+from kb.things.vocabulary import capitalised
 
 MAX_SHOWN = 100
 MAX_DEPTH, MAX_PARTS = 4, 300

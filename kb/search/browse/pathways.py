@@ -12,15 +12,15 @@ from kb.model.namespaces import is_built_in
 from kb.model.rules import relation_of
 from kb.model.terms import local_name, plain, term_id
 from kb.reasoning.sql import TYPE_ID, Cursor, among, column, scalar
-from kb.search import roles
 from kb.search.browse.entities import find_node
 from kb.search.browse.links import labels_of
-from kb.search.index.labels import Labeller
 from kb.search.results.choices import Choice
 from kb.search.results.columns import keep_pairs
 from kb.search.searcher import Searcher
-from kb.search.values import Shown, shown, text_key
-from kb.search.vocabulary import Step, role_name
+from kb.things import roles
+from kb.things.gathering.labels import Labeller
+from kb.things.values import Shown, shown, text_key
+from kb.things.vocabulary import Step, role_name
 
 MAX_LINKS = 200_000
 MAX_CHOICES = 500

@@ -7,8 +7,8 @@ from kb.search.browse.shared import shared
 from kb.search.query import Filter, Query
 from kb.search.results.selection import Selection
 from kb.search.searcher import Searcher
-from kb.search.vocabulary import Step, key_of
 from kb.text.conditions import WithId, all_of
+from kb.things.vocabulary import Step, key_of
 
 MAX_SEARCHES = 12
 

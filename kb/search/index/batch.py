@@ -8,9 +8,9 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from kb.search.index.cells import Cells, Fields
-from kb.search.values import without_markup
 from kb.text.token_columns import spaced_tokens
 from kb.text.words import BREAK
+from kb.things.values import without_markup
 
 STEPS = 1 << 20
 """A path is a number in this base. Each digit is a property's place among the keys, from 1."""

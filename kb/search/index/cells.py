@@ -20,10 +20,10 @@ import pyarrow.compute as pc
 from numpy.typing import NDArray
 
 from kb.model.values import Kind
-from kb.search.values import DATE, MAX_CARD_VALUES, MAX_KEY
-from kb.search.vocabulary import KEY_LENGTH
 from kb.text.token_columns import prefixed
 from kb.text.words import BREAK
+from kb.things.values import DATE, MAX_CARD_VALUES, MAX_KEY
+from kb.things.vocabulary import KEY_LENGTH
 
 T = TypeVar("T")
 Mask: TypeAlias = NDArray[np.bool_]

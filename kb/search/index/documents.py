@@ -16,20 +16,20 @@ from kb.reasoning.sql import TYPE_ID, Cursor, keep, scalar
 from kb.record.documents.page_texts import sizes
 from kb.record.record import Record
 from kb.search.index.batch import Batch, Row
-from kb.search.index.labels import Labeller
-from kb.search.index.main_things import Place, title_segments
-from kb.search.index.places import Places
-from kb.search.index.results import find_results
 from kb.search.index.rows import build_rows
-from kb.search.index.tables import TermTables, as_arrow, keep_ids, keep_rows
 from kb.search.state import NO_SITE
-from kb.search.values import readable, text_key, without_markup
-from kb.search.vocabulary import capitalised
 from kb.text.index import SearchDocument
 from kb.text.snippets import MAX_TEXT
 from kb.text.stems import stemmer_name
 from kb.text.token_columns import spaced_tokens
 from kb.text.words import BREAK, as_tokens, joined_codes
+from kb.things.gathering.labels import Labeller
+from kb.things.gathering.places import Places
+from kb.things.gathering.results import find_results
+from kb.things.gathering.tables import TermTables, as_arrow, keep_ids, keep_rows
+from kb.things.selection.main_entity import Place, title_segments
+from kb.things.values import readable, text_key, without_markup
+from kb.things.vocabulary import capitalised
 from kb.views.view import View
 
 T = TypeVar("T")

@@ -14,13 +14,13 @@ from kb.perspectives.listing import list_perspectives
 from kb.reasoning.sql import KEY, SAME_AS_ID, TYPE_ID, among, column, scalar
 from kb.record.record import Record
 from kb.search.index.documents import UNSTATED, DocumentMaker
-from kb.search.index.places import affected_pages
-from kb.search.index.tables import TermTables, meanings
-from kb.search.index.terms import TermReader
 from kb.search.state import State, Subject
-from kb.search.vocabulary import Vocabulary
 from kb.text.conditions import EVERYTHING, Tagged, WithId, all_of, any_of
 from kb.text.index import Engine, Order, Reader, SearchDocument
+from kb.things.gathering.places import affected_pages
+from kb.things.gathering.tables import TermTables, meanings
+from kb.things.terms import TermReader
+from kb.things.vocabulary import Vocabulary
 from kb.views.feed import Changes
 from kb.views.view import View
 

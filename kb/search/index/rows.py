@@ -8,12 +8,12 @@ from kb.model.terms import term_id
 from kb.model.values import Kind
 from kb.reasoning.sql import TYPE_ID, Cursor, among, drop, keep, scalar
 from kb.search.index.batch import STEPS, Batch
-from kb.search.index.labels import Labeller
-from kb.search.index.main_things import Place
-from kb.search.index.tables import UNRANKED, TermTables
-from kb.search.values import DATE
-from kb.search.vocabulary import MAX_STEPS
 from kb.text.words import BREAK
+from kb.things.gathering.labels import Labeller
+from kb.things.gathering.tables import UNRANKED, TermTables
+from kb.things.selection.main_entity import Place
+from kb.things.values import DATE
+from kb.things.vocabulary import MAX_STEPS
 
 MAX_DEPTH, MAX_PARTS = 5, 500
 """How far parts are followed, and how many of a thing's at each depth."""

@@ -9,9 +9,9 @@ import orjson
 from kb.model.namespaces import is_built_in
 from kb.model.terms import Term, plain
 from kb.model.values import Kind
-from kb.search.values import IRI_MARK, Shown, readable, shown, text_key
-from kb.search.vocabulary import Vocabulary, capitalised
 from kb.text.index import Found
+from kb.things.values import IRI_MARK, Shown, readable, shown, text_key
+from kb.things.vocabulary import Vocabulary, capitalised
 
 
 class CardValue(NamedTuple):

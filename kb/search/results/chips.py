@@ -10,12 +10,12 @@ from kb.search.query import Filter, Query
 from kb.search.results.ranges import NEVER_SET
 from kb.search.results.selection import Selection
 from kb.search.results.value_tests import named_term
-from kb.search.units import BASE_UNITS
-from kb.search.values import DURATION, duration_text, iri_label, plain_value
-from kb.search.vocabulary import Paths
 from kb.text.conditions import EVERYTHING, WithId
 from kb.text.index import Order
 from kb.text.snippets import clipped
+from kb.things.units import BASE_UNITS
+from kb.things.values import DURATION, duration_text, iri_label, plain_value
+from kb.things.vocabulary import Paths
 
 
 class Chip(NamedTuple):

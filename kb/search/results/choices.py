@@ -10,10 +10,10 @@ from kb.search.results.selection import Selection
 from kb.search.results.value_tests import named_term
 from kb.search.searcher import Searcher
 from kb.search.state import NO_SITE
-from kb.search.values import BUCKET_MARK, IRI_MARK, Shown, readable, shown, text_key
-from kb.search.vocabulary import Paths
 from kb.text.conditions import Condition, InColumn
 from kb.text.index import Order, Tally
+from kb.things.values import BUCKET_MARK, IRI_MARK, Shown, readable, shown, text_key
+from kb.things.vocabulary import Paths
 
 MAX_SITES = 48
 _MOST_LABELS = 50_000

@@ -4,10 +4,10 @@ from collections import defaultdict
 from dataclasses import dataclass, field
 
 from kb.model.terms import Term, plain
-from kb.search import roles
 from kb.search.results.choices import Choice, exact_counts
 from kb.search.results.selection import Selection
-from kb.search.vocabulary import Vocabulary, key_of, role_name
+from kb.things import roles
+from kb.things.vocabulary import Vocabulary, key_of, role_name
 
 MAX_CLASSES = 120
 _LEADING_CLASSES = 12

@@ -8,12 +8,12 @@ from typing import NamedTuple
 from kb.model.errors import LimitError
 from kb.model.terms import term_id
 from kb.reasoning.sql import Cursor, among, column, keep, quote
-from kb.search.index.labels import Labeller
-from kb.search.index.tables import TermTables, keep_ids
 from kb.search.results.value_tests import ValueTest
 from kb.search.searcher import Searcher
-from kb.search.values import DATE, IRI_MARK
-from kb.search.vocabulary import Paths
+from kb.things.gathering.labels import Labeller
+from kb.things.gathering.tables import TermTables, keep_ids
+from kb.things.values import DATE, IRI_MARK
+from kb.things.vocabulary import Paths
 
 MAX_PAIRS = 20_000_000
 MAX_THINGS = 2_000_000

@@ -7,14 +7,14 @@ from kb.model.namespaces import is_built_in
 from kb.model.rules import relation_of
 from kb.model.terms import Term, term_id
 from kb.reasoning.sql import TYPE_ID, among, keep, scalar
-from kb.search import roles
-from kb.search.index.tables import keep_ids
-from kb.search.index.terms import TermReader
 from kb.search.results.columns import MAX_THINGS, keep_pairs, labelling
 from kb.search.results.selection import Selection
-from kb.search.values import DATE, DURATION, NUMBER
-from kb.search.vocabulary import Path, Step, key_of, role_name
 from kb.text.conditions import EVERYTHING, Tagged
+from kb.things import roles
+from kb.things.gathering.tables import keep_ids
+from kb.things.terms import TermReader
+from kb.things.values import DATE, DURATION, NUMBER
+from kb.things.vocabulary import Path, Step, key_of, role_name
 
 MAX_FIELDS = 150
 GROUPS = ("own", "inherited", "in use", "one step away", "inverse")

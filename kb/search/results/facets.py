@@ -2,17 +2,17 @@
 
 from dataclasses import dataclass, field
 
-from kb.search import roles
 from kb.search.query import Filter
 from kb.search.results.choices import Choice, key_choices, values_in_use
 from kb.search.results.filters import condition_of
 from kb.search.results.ranges import Range, date_ranges, number_ranges
 from kb.search.results.selection import Selection
 from kb.search.searcher import Coverage
-from kb.search.units import BASE_UNITS
-from kb.search.values import BUCKET_MARK, DATE, DURATION, NUMBER
-from kb.search.vocabulary import Paths, role_name
 from kb.text.index import Tally
+from kb.things import roles
+from kb.things.units import BASE_UNITS
+from kb.things.values import BUCKET_MARK, DATE, DURATION, NUMBER
+from kb.things.vocabulary import Paths, role_name
 
 MAX_FACETS = 8
 MAX_CHOICES = 12

@@ -7,8 +7,6 @@ from kb.model.terms import term_id
 from kb.search.query import Filter
 from kb.search.results.value_tests import ValueTest, tests_of
 from kb.search.searcher import Searcher
-from kb.search.values import BUCKET_MARK, IRI_MARK
-from kb.search.vocabulary import KEY_LENGTH, Paths
 from kb.text.conditions import (
     EVERYTHING,
     Between,
@@ -21,6 +19,8 @@ from kb.text.conditions import (
     all_of,
     any_of,
 )
+from kb.things.values import BUCKET_MARK, IRI_MARK
+from kb.things.vocabulary import KEY_LENGTH, Paths
 
 _MOST_KEYS = 50_000
 

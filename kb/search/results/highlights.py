@@ -10,12 +10,12 @@ from typing import NamedTuple
 
 from kb.model.parsing import read_price
 from kb.model.values import Kind
-from kb.search import roles
 from kb.search.bounds import read_amount
 from kb.search.results.cards import Card, CardValue
-from kb.search.values import DURATION, duration_text, iri_label, number_text, quantity_of
-from kb.search.vocabulary import Vocabulary, capitalised
 from kb.text.snippets import clipped
+from kb.things import roles
+from kb.things.values import DURATION, duration_text, iri_label, number_text, quantity_of
+from kb.things.vocabulary import Vocabulary, capitalised
 
 _PICTURE_PATHS = [f"{name}{file}" for name in roles.PICTURES for file in ("/contentUrl", "/url", "")]
 _DATE = re.compile(r"(\d{4}-\d\d-\d\d)(?:[T ](\d\d:\d\d))?")

@@ -7,15 +7,15 @@ from typing import NamedTuple, TypeAlias
 
 from kb.model.terms import Term, iri
 from kb.model.values import Kind
-from kb.search import roles
 from kb.search.results.cards import Card, CardValue
 from kb.search.results.highlights import Highlights, highlights_of
 from kb.search.results.ordering import as_on_page
 from kb.search.results.selection import Selection
-from kb.search.values import MAX_CARD_VALUES, Shown, quantity_of
-from kb.search.vocabulary import Paths, role_name
 from kb.text.index import Found
 from kb.text.snippets import Highlighter, Piece, clipped
+from kb.things import roles
+from kb.things.values import MAX_CARD_VALUES, Shown, quantity_of
+from kb.things.vocabulary import Paths, role_name
 
 MAX_VALUES = 12
 _CARD_LINES, _CARD_VALUES = 4, 3

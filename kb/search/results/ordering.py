@@ -4,7 +4,7 @@ from collections.abc import Mapping, Sequence
 
 from kb.model.terms import Term, plain
 from kb.search.results.cards import CardValue
-from kb.search.vocabulary import Paths, Vocabulary
+from kb.things.vocabulary import Paths, Vocabulary
 
 
 def as_on_page(

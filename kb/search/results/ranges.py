@@ -8,7 +8,7 @@ from itertools import accumulate
 from typing import TypeVar
 
 from kb.search.bounds import write_number
-from kb.search.values import BUCKET_MARK
+from kb.things.values import BUCKET_MARK
 
 T = TypeVar("T", str, float)
 

@@ -4,17 +4,17 @@ from collections import defaultdict
 from functools import cached_property, lru_cache
 
 from kb.model.sites import site_named
-from kb.search import roles
 from kb.search.query import LOCAL_FILES, Filter, Query
 from kb.search.results.filters import condition_of
 from kb.search.results.keywords import Match, in_name, match_keywords
 from kb.search.searcher import Searcher
 from kb.search.state import NO_SITE
-from kb.search.values import DATE
-from kb.search.vocabulary import Paths, key_of, role_name
 from kb.text.conditions import EVERYTHING, Between, Condition, InColumn, Not, Tagged, WithId, all_of, any_of
 from kb.text.index import Found, Order
 from kb.text.words import tokens
+from kb.things import roles
+from kb.things.values import DATE
+from kb.things.vocabulary import Paths, key_of, role_name
 
 _RERANKED = 40
 _MOST_BY_COLUMN = 200

@@ -7,16 +7,16 @@ from kb.model.namespaces import XSD
 from kb.model.parsing import write_duration
 from kb.model.sites import site_named
 from kb.model.terms import Term, literal, local_name, namespace_of
-from kb.search import roles
 from kb.search.bounds import read_amount, read_bound, write_number
 from kb.search.query import LOCAL_FILES, Filter
 from kb.search.results.chips import scale_of, value_label
 from kb.search.results.selection import Selection
 from kb.search.results.value_tests import TRUTHS, named_term, phrases_of
-from kb.search.units import BASE_UNITS
-from kb.search.values import DURATION, moment_of
-from kb.search.vocabulary import Paths, role_name
 from kb.text.words import keywords
+from kb.things import roles
+from kb.things.units import BASE_UNITS
+from kb.things.values import DURATION, moment_of
+from kb.things.vocabulary import Paths, role_name
 
 _GAP = r"[^\p{L}\p{N}]"
 

@@ -7,12 +7,12 @@ from kb.model.terms import Term, iri
 from kb.model.values import Kind
 from kb.search.bounds import read_amount, read_bound
 from kb.search.query import Filter
-from kb.search.values import DATE, quantity_of, readable, text_key
 from kb.text.conditions import (
     Between,
     ordinal,
 )
 from kb.text.words import Phrase, forms, tokens
+from kb.things.values import DATE, quantity_of, readable, text_key
 
 TRUTHS = {"yes": True, "true": True, "no": False, "false": False}
 

@@ -2,7 +2,7 @@ import gc
 import threading
 import weakref
 
-from kb.search.follower import Follower
+from kb.search.serving.follower import Follower
 from tests.support.crawling import wait_until
 
 

@@ -12,12 +12,13 @@ import pytest
 from filelock import FileLock
 
 import shoetree
-from kb.search import searchers
-from kb.search.index import documents, indexer, places
-from kb.search.index import labels as labelling
+from kb.search.index import documents, indexer
 from kb.search.results.facets import common_paths, property_facets
 from kb.search.results.translation import as_sparql
+from kb.search.serving import searchers
 from kb.text.tantivy_index import TantivyEngine
+from kb.things.gathering import labels as labelling
+from kb.things.gathering import places
 from search_ui.app import create_app
 from tests.support.crawling import wait_until
 from tests.support.knowledge import as_if_large, put

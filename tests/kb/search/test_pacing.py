@@ -1,7 +1,7 @@
 import threading
 import time
 
-from kb.search import pacing
+from kb.search.serving import pacing
 from tests.support.crawling import wait_until
 
 

@@ -5,9 +5,9 @@ from datetime import date
 import pytest
 
 import shoetree
-from kb.search.parsing.dates import read_period
-from kb.search.parsing.readings import read
 from kb.search.query import Query
+from kb.search.questions.dates import read_period
+from kb.search.questions.readings import read
 from tests.support.knowledge import load, put
 from tests.support.searching import html_page
 

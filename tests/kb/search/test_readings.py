@@ -1,7 +1,7 @@
 import pytest
 
-from kb.search.parsing.completion import complete
-from kb.search.parsing.starters import starters
+from kb.search.questions.completion import complete
+from kb.search.questions.starters import starters
 from kb.search.results.chips import in_words
 from shoetree.searching import search
 from tests.support.knowledge import load

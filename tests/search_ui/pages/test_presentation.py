@@ -11,7 +11,7 @@ import shoetree
 from kb.knowledge import KnowledgeBase
 from kb.search.results.chips import range_label
 from kb.search.results.ranges import number_ranges
-from kb.search.values import NUMBER, Quantity, bucket_of
+from kb.things.values import NUMBER, Quantity, bucket_of
 from search_ui.app import create_app
 from search_ui.settings import ServerSettings
 from tests.support.knowledge import put

@@ -10,8 +10,8 @@ from kb.model.namespaces import is_built_in
 from kb.model.terms import Term, term_id
 from kb.reasoning.lending import lent
 from kb.reasoning.sql import Cursor, keep
-from kb.search import roles
-from kb.search.vocabulary import Vocabulary, key_of, role_name
+from kb.things import roles
+from kb.things.vocabulary import Vocabulary, key_of, role_name
 
 
 class Role(IntEnum):

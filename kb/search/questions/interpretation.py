@@ -6,16 +6,16 @@ from itertools import groupby
 from typing import NamedTuple
 
 from kb.model.terms import Term
-from kb.search.parsing import words as english
-from kb.search.parsing.lexicon import LONGEST_PHRASE, lexicon_of
-from kb.search.parsing.properties import Chooser
-from kb.search.parsing.question import Limit, Question
 from kb.search.query import Filter, Query
+from kb.search.questions import english
+from kb.search.questions.lexicon import LONGEST_PHRASE, lexicon_of
+from kb.search.questions.properties import Chooser
+from kb.search.questions.question import Limit, Question
 from kb.search.searcher import Searcher
-from kb.search.values import DATE
-from kb.search.vocabulary import Path, key_of
 from kb.text.conditions import EVERYTHING, Condition, Tagged
 from kb.text.words import STOP_WORDS, Phrase, tokens
+from kb.things.values import DATE
+from kb.things.vocabulary import Path, key_of
 
 _LISTED = re.compile(r"\s*(?:,|&|\band\b|\bnor\b)\s*", re.IGNORECASE)
 _WEAK = ("of", "for", "at")

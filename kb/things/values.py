@@ -12,10 +12,10 @@ from kb.model.parsing import read_duration, read_number
 from kb.model.terms import literal
 from kb.model.values import Kind, value_of
 from kb.model.verbalize import as_words
-from kb.search.units import UNITS
-from kb.search.vocabulary import capitalised
 from kb.text.snippets import clipped
 from kb.text.words import fold
+from kb.things.units import UNITS
+from kb.things.vocabulary import capitalised
 
 MAX_KEY = 300
 """The longest text that can be chosen as a value."""

@@ -16,10 +16,10 @@ from kb.model.values import Kind
 from kb.reasoning.sql import Cursor, among, drop, keep
 from kb.record.documents.page_texts import headings
 from kb.record.record import Record
-from kb.search.index.tables import TermTables, as_arrow, keep_rows
-from kb.search.values import IRI_MARK, MAX_KEY, bucket_of, iri_label, quantity_of, readable, text_key
 from kb.text.conditions import ordinal
 from kb.text.snippets import MAX_TEXT
+from kb.things.gathering.tables import TermTables, as_arrow, keep_rows
+from kb.things.values import IRI_MARK, MAX_KEY, bucket_of, iri_label, quantity_of, readable, text_key
 
 _MANY_NODES = 30_000
 """For more than these, all names are fewer rows to read than the facts about them."""

@@ -17,7 +17,7 @@ from kb.model.namespaces import SCHEMA, is_built_in
 from kb.model.rules import relation_of
 from kb.model.terms import Term, iri, is_iri, local_name, plain
 from kb.ontology.labels import label
-from kb.search import roles
+from kb.things import roles
 
 MAX_STEPS, MAX_ALTERNATIVES = 3, 8
 KEY_LENGTH = 10

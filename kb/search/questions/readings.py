@@ -4,15 +4,15 @@ from collections.abc import Iterator
 from datetime import date
 from itertools import islice
 
-from kb.search.parsing.interpretation import Candidate, Interpretation, Span, spans_of
-from kb.search.parsing.lexicon import lexicon_of
-from kb.search.parsing.question import Question
 from kb.search.query import Query
+from kb.search.questions.interpretation import Candidate, Interpretation, Span, spans_of
+from kb.search.questions.lexicon import lexicon_of
+from kb.search.questions.question import Question
 from kb.search.results.selection import Selection
 from kb.search.searcher import Searcher
-from kb.search.vocabulary import key_of
 from kb.text.conditions import Tagged, WithId, all_of
 from kb.text.words import tokens
+from kb.things.vocabulary import key_of
 
 MAX_WORDS = 24
 MAX_READINGS = 4

@@ -17,10 +17,10 @@ from kb.model.terms import Term
 from kb.ontology.catalogue import WEB
 from kb.record.position import Position
 from kb.record.record import Record
-from kb.search.follower import Follower
-from kb.search.pacing import Pacer
 from kb.search.searcher import Searcher, Surroundings
-from kb.search.slots import EmbeddedSlot, SharedSlot, Slot, index_root
+from kb.search.serving.follower import Follower
+from kb.search.serving.pacing import Pacer
+from kb.search.serving.slots import EmbeddedSlot, SharedSlot, Slot, index_root
 from kb.search.state import Subject
 from kb.servers import require
 from kb.text.index import DamagedIndexError, TextUnavailableError

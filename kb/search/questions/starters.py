@@ -6,16 +6,16 @@ from collections.abc import Iterator
 
 from kb.model.terms import Term
 from kb.model.text import counted
-from kb.search import roles
-from kb.search.parsing.lexicon import plural
-from kb.search.parsing.readings import read
-from kb.search.parsing.words import PREPOSITIONS
 from kb.search.query import Query
+from kb.search.questions.english import PREPOSITIONS
+from kb.search.questions.lexicon import plural
+from kb.search.questions.readings import read
 from kb.search.results import facets
 from kb.search.results.selection import Selection
 from kb.search.searcher import Searcher
-from kb.search.vocabulary import role_name
 from kb.text.conditions import EVERYTHING
+from kb.things import roles
+from kb.things.vocabulary import role_name
 
 _COUNT, _CLASSES = 4, 8
 

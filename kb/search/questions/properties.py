@@ -7,20 +7,20 @@ from functools import cached_property
 from kb.model.sites import site_named
 from kb.model.terms import iri, term_id
 from kb.model.values import Kind
-from kb.search import roles
-from kb.search.parsing import words as english
-from kb.search.parsing.question import Limit
 from kb.search.query import Filter
+from kb.search.questions import english
+from kb.search.questions.question import Limit
 from kb.search.results.cards import Card
 from kb.search.results.filters import condition_of
 from kb.search.results.keywords import in_name, match_keywords
 from kb.search.results.value_tests import phrases_of
 from kb.search.searcher import Coverage, Searcher
-from kb.search.values import DATE, IRI_MARK, NUMBER
-from kb.search.vocabulary import KEY_LENGTH, MAX_ALTERNATIVES, Path, Step, role_name
 from kb.text.conditions import Between, Condition, Matching, Saying, WithId, all_of, any_of
 from kb.text.index import Order
 from kb.text.words import keywords, tokens
+from kb.things import roles
+from kb.things.values import DATE, IRI_MARK, NUMBER
+from kb.things.vocabulary import KEY_LENGTH, MAX_ALTERNATIVES, Path, Step, role_name
 
 _TRIED_PROPERTIES, _MOST_SITES = 30, 5000
 _ALL_COUNT = (english.MONEY, english.VOTES)

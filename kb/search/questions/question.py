@@ -7,10 +7,10 @@ from typing import NamedTuple, TypeVar
 
 from kb.model.parsing import CURRENCY, currency_of, read_duration, read_price
 from kb.search.bounds import read_amount, write_number
-from kb.search.parsing import words as english
-from kb.search.parsing.dates import is_relative, read_period
-from kb.search.units import UNITS
-from kb.search.values import DATE, DURATION
+from kb.search.questions import english
+from kb.search.questions.dates import is_relative, read_period
+from kb.things.units import UNITS
+from kb.things.values import DATE, DURATION
 
 T = TypeVar("T")
 

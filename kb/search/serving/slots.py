@@ -17,8 +17,8 @@ from kb.record.cluster.lease import Lease
 from kb.record.record import Record
 from kb.search.searcher import Searcher
 from kb.search.state import LAYOUT, Subject
-from kb.search.values import Shown
 from kb.text.index import Engine, TextUnavailableError
+from kb.things.values import Shown
 
 if TYPE_CHECKING:
     from elasticsearch import Elasticsearch

@@ -12,8 +12,8 @@ from kb.model.terms import Term, is_iri, local_name
 from kb.ontology.labels import label
 from kb.ontology.mappings import mapped_terms
 from kb.ontology.ownership import version_order
-from kb.search import roles
-from kb.search.vocabulary import Entry, Vocabulary, is_step_name, key_of, role_name
+from kb.things import roles
+from kb.things.vocabulary import Entry, Vocabulary, is_step_name, key_of, role_name
 from kb.views.view import View
 
 

@@ -7,11 +7,11 @@ from functools import lru_cache
 from kb.model.rules import relation_of
 from kb.model.terms import Term, local_name
 from kb.model.verbalize import as_words
-from kb.search.parsing.words import SYNONYMS, WRAPPERS
+from kb.search.questions.english import SYNONYMS, WRAPPERS
 from kb.search.searcher import Searcher
-from kb.search.vocabulary import Path, Step, key_of, role_name
 from kb.text.conditions import EVERYTHING
 from kb.text.words import STOP_WORDS, Phrase, forms, tokens
+from kb.things.vocabulary import Path, Step, key_of, role_name
 
 LONGEST_PHRASE = 5
 _IRREGULAR = {"person": "people", "child": "children", "man": "men", "woman": "women"}

@@ -17,10 +17,10 @@ from kb.model.values import Kind
 from kb.reasoning.sql import TYPE_ID, Cursor, among, column, drop, keep, quote
 from kb.record.documents.page_texts import headings
 from kb.record.record import Record
-from kb.search.index.main_things import Choice, Election, Node, Page, Place, title_segments
-from kb.search.index.tables import UNRANKED, Role, as_arrow, keep_rows
-from kb.search.values import WELL_KNOWN, without_markup
 from kb.text.words import as_tokens
+from kb.things.gathering.tables import UNRANKED, Role, as_arrow, keep_rows
+from kb.things.selection.main_entity import Choice, Election, Node, Page, Place, title_segments
+from kb.things.values import WELL_KNOWN, without_markup
 
 MAX_VARIANTS = 100
 """How many URLs with one canonical are compared."""

@@ -2,14 +2,14 @@
 
 from typing import NamedTuple
 
-from kb.search.parsing.lexicon import LONGEST_PHRASE, lexicon_of
+from kb.search.questions.lexicon import LONGEST_PHRASE, lexicon_of
 from kb.search.results.cards import Card
 from kb.search.searcher import Searcher
-from kb.search.vocabulary import key_of
 from kb.text.conditions import EVERYTHING, Matching, Starting, all_of, any_of
 from kb.text.index import Order
 from kb.text.snippets import clipped
 from kb.text.words import STOP_WORDS, keywords, tokens
+from kb.things.vocabulary import key_of
 
 MAX_SUGGESTIONS = 8
 _TERMS = 3

@@ -7,8 +7,8 @@ from enum import IntEnum
 from typing import NamedTuple
 from urllib.parse import urlsplit
 
-from kb.search.index.tables import Role
 from kb.text.words import STOP_WORDS
+from kb.things.gathering.tables import Role
 
 _SEGMENT = re.compile(r"\s[-–—/]\s|[|·•»:]")
 _MOST_SYNTAXES = 3

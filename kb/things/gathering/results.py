@@ -9,9 +9,9 @@
 """
 
 from kb.reasoning.sql import TYPE_ID, Cursor, keep
-from kb.search.index.main_things import Place
-from kb.search.index.places import Places
-from kb.search.index.tables import Role
+from kb.things.gathering.places import Places
+from kb.things.gathering.tables import Role
+from kb.things.selection.main_entity import Place
 
 MAX_PAGES = 20
 

@@ -1,0 +1,1 @@
+"""The indexes in use, and keeping them up with the record."""
