@@ -14,7 +14,7 @@ from elasticsearch import ApiError, Elasticsearch, NotFoundError, TransportError
 from elasticsearch.helpers import streaming_bulk
 
 from kb.settings import KnowledgeSettings
-from kb.text.conditions import EVERYTHING, Condition
+from kb.text.conditions import EVERYTHING, Between, Condition, all_of
 from kb.text.elasticsearch_client import failure
 from kb.text.elasticsearch_queries import MAPPINGS, Json, as_query, as_sort, as_source, weighted
 from kb.text.index import Found, Order, SearchDocument, Tally, TextUnavailableError
@@ -51,6 +51,11 @@ def _read(settings: KnowledgeSettings, request: Callable[[], T]) -> T:
         return request()
 
 
+def _hits(answer: Json) -> list[Json]:
+    """A filtered answer leaves out an empty list."""
+    return list(answer.get("hits", {}).get("hits", ()))
+
+
 class ElasticsearchReader:
     """Unlike Tantivy's, it sees later writes too."""
 
@@ -84,10 +89,7 @@ class ElasticsearchReader:
         return [item["doc_count"] for item in found["aggregations"]["each"]["buckets"]]
 
     def search(self, condition: Condition, order: Order, offset: int, limit: int) -> list[Found]:
-        query, scored = self._query(condition), order.by == "score"
-        hits = self._pages(
-            weighted(query) if scored else query, as_sort(order), offset, limit, ["label", "card"]
-        )
+        hits = self._pages(condition, order, offset, limit, ["label", "card"])
         return [
             Found(
                 hit["sort"][-1],
@@ -98,24 +100,30 @@ class ElasticsearchReader:
             for hit in hits
         ]
 
-    def ids(self, condition: Condition, limit: int) -> list[int]:
-        return [
-            hit["sort"][0] for hit in self._pages(self._query(condition), [{"id": "asc"}], 0, limit, None)
-        ]
+    def ids(self, condition: Condition, limit: int, order: Order | None = None) -> list[int]:
+        return [hit["sort"][-1] for hit in self._pages(condition, order, 0, limit)]
+
+    def numbers(self, condition: Condition, key: str, descending: bool, limit: int) -> list[tuple[int, int]]:
+        hits = self._pages(all_of(condition, Between(key)), Order("numbers", descending, key), 0, limit)
+        return [(hit["sort"][0], hit["sort"][-1]) for hit in hits]
 
     def _pages(
-        self, query: Json, sort: list[Json], offset: int, limit: int, fields: list[str] | None
+        self, condition: Condition, order: Order | None, offset: int, limit: int, fields: Sequence[str] = ()
     ) -> list[Json]:
         """One request reaches only so far, so later hits are found by the sort keys of those before."""
-        request = {"query": query, "sort": sort, "search_type": "dfs_query_then_fetch"}
+        if limit <= 0:
+            return []
+        request: Json = {"query": self._query(condition), "sort": as_sort(order)}
+        request["filter_path"] = ["took", "hits.hits.sort", "hits.hits.fields"]
+        if order and order.by == "score":
+            request |= {"query": weighted(request["query"]), "search_type": "dfs_query_then_fetch"}
         if offset + limit <= _PAGE:
-            found = self._ask(**request, from_=offset, size=limit, stored_fields=fields or "_none_")
-            return list(found["hits"]["hits"])
+            return _hits(self._ask(**request, from_=offset, size=limit, stored_fields=fields or "_none_"))
         kept: list[Json] = []
         after = None
         while size := min(offset or limit - len(kept), _PAGE):
             shown = fields if fields and not offset else "_none_"
-            hits = self._ask(**request, size=size, search_after=after, stored_fields=shown)["hits"]["hits"]
+            hits = _hits(self._ask(**request, size=size, search_after=after, stored_fields=shown))
             kept += [] if offset else hits
             if len(hits) < size:
                 break

@@ -124,7 +124,9 @@ def _in_field(field: str, weight: float, keyword: Keyword, languages: list[str])
     return {"dis_max": {"queries": queries, "boost": weight}}
 
 
-def as_sort(order: Order) -> list[Json]:
+def as_sort(order: Order | None) -> list[Json]:
+    if order is None:
+        return [{"id": "asc"}]
     way = "desc" if order.descending else "asc"
     if order.by == "columns":
         mode = "max" if order.descending else "min"

@@ -55,7 +55,8 @@ class SearchDocument(TypedDict):
 class Order(NamedTuple):
     """By `score`, `standing`, `order`, the `numbers` under a key, which every match must then have, or `columns`.
 
-    By one of the `columns`, documents without it come last, and equals go by id.
+    Equals go by id, and equal numbers first by standing. By one of the `columns`, documents without it come last.
+    A document with several numbers or keys has the place of whichever comes first.
     """
 
     by: str
@@ -66,7 +67,7 @@ class Order(NamedTuple):
 class Found(NamedTuple):
     id: int
     score: float
-    """Or, when sorted by numbers, something that sorts as they do."""
+    """Or, when sorted by numbers, the ordinal that gave it its place, as an exact `int`."""
     label: str
     card: str
 
@@ -94,7 +95,11 @@ class Reader(Protocol):
 
     def search(self, condition: Condition, order: Order, offset: int, limit: int) -> list[Found]: ...
 
-    def ids(self, condition: Condition, limit: int) -> list[int]: ...
+    def ids(self, condition: Condition, limit: int, order: Order | None = None) -> list[int]:
+        """The first ids, in the order that `search` gives; without an order, the lowest."""
+
+    def numbers(self, condition: Condition, key: str, descending: bool, limit: int) -> list[tuple[int, int]]:
+        """The ordinal and the id of the first matches that have numbers under a key, in the order of those."""
 
     def tally(self, condition: Condition, sizes: Mapping[str, int]) -> dict[str, Tally]: ...
 

@@ -11,11 +11,10 @@ from pathlib import Path
 from typing import Any
 
 import orjson
-import tantivy
 from tantivy import DocAddress, Index, IndexWriter, Query, Schema, SchemaBuilder
 
 from kb.model.threads import in_thread
-from kb.text.conditions import EVERYTHING, Condition, all_of
+from kb.text.conditions import EVERYTHING, Between, Condition, WithId, all_of
 from kb.text.index import (
     TEXT_FIELDS,
     DamagedIndexError,
@@ -25,7 +24,7 @@ from kb.text.index import (
     Tally,
     TextUnavailableError,
 )
-from kb.text.tantivy_orders import by_column, by_number, count_of
+from kb.text.tantivy_orders import count_of, ranked
 from kb.text.tantivy_queries import QueryBuilder, as_text
 
 _HEAP, _SMALL_HEAP = 120_000_000, 30_000_000
@@ -77,15 +76,14 @@ class TantivyReader:
         hits = self._searcher.search(Query.term_query(index.schema, "kind", "state", "basic"), 1).hits
         if not hits:
             raise ValueError("it has no state")
-        self.stamp, self._state = self._stored(hits[0][1])[1:]
+        self.stamp, self._state = self._stored(hits[0][1])
 
     def state(self) -> str:
         return self._state
 
-    def _stored(self, address: DocAddress) -> tuple[int, str, str]:
-        document = self._searcher.doc(address)
-        first, second = document["stored"]
-        return document.get_first("id") or 0, first.decode(), second.decode()
+    def _stored(self, address: DocAddress) -> tuple[str, str]:
+        first, second = self._searcher.doc(address)["stored"]
+        return first.decode(), second.decode()
 
     def counts(self, conditions: Sequence[Condition], within: Condition = EVERYTHING) -> list[int]:
         """An aggregation evaluates `within` once for all, but takes only conditions in the query language."""
@@ -101,34 +99,25 @@ class TantivyReader:
         return [found[name]["doc_count"] for name in wanted]
 
     def search(self, condition: Condition, order: Order, offset: int, limit: int) -> list[Found]:
-        limit = min(limit, self._searcher.num_docs - offset)
-        if limit <= 0:
+        if limit <= 0 or offset >= self._searcher.num_docs:
             return []
         with _failures(self._folder):
-            query = self._build(condition)
-            if order.key:
-                by = by_number if order.by == "numbers" else by_column
-                hits = by(self._searcher, self._schema, query, order, offset, limit)
-            elif order.by == "score":
-                hits = self._searcher.search(
-                    query, limit, False, offset=offset, weight_by_field="weight"
-                ).hits
-            else:
-                way = tantivy.Order.Desc if order.descending else tantivy.Order.Asc
-                hits = self._searcher.search(query, limit, False, order.by, offset, way).hits
-            stored = ((score, *self._stored(address)) for score, address in hits)
-            return [
-                Found(id, score if order.by in ("score", "numbers") else 0.0, *rest)
-                for score, id, *rest in stored
-            ]
+            page = ranked(self._searcher, self._build(condition), order, offset + limit)[offset:]
+            if not page:
+                return []
+            wanted = self._build(WithId("id", tuple(id for _, id in page)))
+            addresses = dict(self._searcher.search(wanted, len(page), False, "id").hits)
+            return [Found(id, score, *self._stored(addresses[id])) for score, id in page]
 
-    def ids(self, condition: Condition, limit: int) -> list[int]:
+    def ids(self, condition: Condition, limit: int, order: Order | None = None) -> list[int]:
         with _failures(self._folder):
-            query = self._build(condition)
-            # Room is set aside for as many hits as are asked for, so count them first.
-            limit = min(limit, count_of(self._searcher, query))
-            hits = self._searcher.search(query, limit, False, "id").hits if limit else []
-        return [id for id, _ in hits]
+            return [id for _, id in ranked(self._searcher, self._build(condition), order, limit)]
+
+    def numbers(self, condition: Condition, key: str, descending: bool, limit: int) -> list[tuple[int, int]]:
+        with _failures(self._folder):
+            query = self._build(all_of(condition, Between(key)))
+            found = ranked(self._searcher, query, Order("numbers", descending, key), limit)
+        return [(int(ordinal), id) for ordinal, id in found]
 
     def tally(self, condition: Condition, sizes: Mapping[str, int]) -> dict[str, Tally]:
         wanted = {

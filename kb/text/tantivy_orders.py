@@ -1,57 +1,90 @@
-"""Sorting by a path in a JSON field, which a Tantivy search cannot do, but its aggregations can."""
+"""The first documents of a Tantivy query in an `Order`.
 
-from itertools import accumulate
+A plain search cannot sort by a path in a JSON field, and leaves equals in the order in which they were written.
+Aggregations can sort by several fields.
+"""
+
+from itertools import chain
 from typing import Any, TypeAlias
 
 import tantivy
-from tantivy import DocAddress, Query, Schema, Searcher
+from tantivy import Query, Searcher
 
 from kb.text.index import Order
 
-Hits: TypeAlias = list[tuple[Any, DocAddress]]
+Ranked: TypeAlias = list[tuple[float, int]]
+"""The `Found.score` and the id of each document."""
+
+MOST_BUCKETS = 65_000
+"""Tantivy refuses a request whose aggregations give more."""
+_SIGN = 2**63
+"""An aggregation gives the integer that it sorted by with this added."""
+_SPARE_HITS, _GROWTH = 100, 16
 
 
 def count_of(searcher: Searcher, query: Query) -> int:
     return int(searcher.search(query, 1, order_by_field="id").count)  # type: ignore[attr-defined]
 
 
-def by_number(
-    searcher: Searcher, schema: Schema, query: Query, order: Order, offset: int, limit: int
-) -> Hits:
-    """An aggregation goes by a document's first value."""
-    first = {f"highest.{order.key}": "desc"} if order.descending else {f"numbers.{order.key}": "asc"}
-    sort = [first, {"standing": "desc"}, {"id": "asc"}]
-    wanted = {"top_hits": {"size": offset + limit, "sort": sort, "docvalue_fields": ["id"]}}
-    found = []
-    for hit in searcher.aggregate(query, {"top": wanted})["top"]["hits"][offset:]:
-        same = Query.term_query(schema, "id", hit["docvalue_fields"]["id"][0], "basic")
-        found.append((hit["sort"][0], searcher.search(same, 1, False).hits[0][1]))
-    return found
+def ranked(searcher: Searcher, query: Query, order: Order | None, limit: int) -> Ranked:
+    """Without an order, by id."""
+    # Room is set aside for as many hits as are asked for.
+    limit = min(limit, searcher.num_docs)
+    if limit <= 0:
+        return []
+    if order is None:
+        return _by_id(searcher, query, limit)
+    if order.by == "score":
+        return _by_score(searcher, query, limit)
+    way = "desc" if order.descending else "asc"
+    if order.by == "numbers":
+        # An aggregation goes by a document's first value.
+        field = f"{'highest' if order.descending else 'numbers'}.{order.key}"
+        hits = _top_hits(searcher, query, [{field: way}, {"standing": "desc"}], limit)
+        return [(values[0] - _SIGN, values[-1] - _SIGN) for values in hits]
+    if order.by == "standing":
+        return [
+            (0.0, values[-1] - _SIGN) for values in _top_hits(searcher, query, [{"standing": way}], limit)
+        ]
+    return _by_text(searcher, query, f"columns.{order.key}" if order.key else order.by, way, limit)
 
 
-def by_column(
-    searcher: Searcher, schema: Schema, query: Query, order: Order, offset: int, limit: int
-) -> Hits:
-    """List the first keys, pass over those that lie before the offset, and look up the documents of the next."""
-    field, way, size = f"columns.{order.key}", "desc" if order.descending else "asc", offset + limit
+def _by_id(searcher: Searcher, query: Query, limit: int) -> Ranked:
+    return [(0.0, id) for id, _ in searcher.search(query, limit, False, "id", 0, tantivy.Order.Asc).hits]
+
+
+def _by_score(searcher: Searcher, query: Query, limit: int) -> Ranked:
+    """Ask for more, until all that score as much as the last one wanted are among them."""
+    size = limit + _SPARE_HITS
     while True:
-        wanted = {"terms": {"field": field, "size": size, "segment_size": size, "order": {"_key": way}}}
-        buckets = searcher.aggregate(query, {"keys": wanted})["keys"]["buckets"]
-        keys = [bucket["key"] for bucket in buckets]
-        passed = sum(total <= offset for total in accumulate(bucket["doc_count"] for bucket in buckets))
-        rest, start = query, offset
-        if passed:
-            before = Query.term_set_query(schema, field, keys[:passed])
-            rest = query.and_must_not_match(before)
-            start -= count_of(searcher, query.and_must_match(before))
-        found: dict[int, DocAddress] = {}
-        for key in [*keys[passed:], *[None] * (len(keys) < size)]:
-            if key is None:
-                some = rest.and_must_not_match(Query.exists_query(field))
-            else:
-                some = rest.and_must_match(Query.term_query(schema, field, key, "basic"))
-            found.update(searcher.search(some, start + limit, False, "id", 0, tantivy.Order.Asc).hits)
-            if len(found) >= start + limit or key is None:
-                return list(found.items())[start : start + limit]
-        # The documents have several keys each.
-        size *= 4
+        hits = searcher.search(query, size, False, weight_by_field="weight").hits
+        if len(hits) < size or hits[-1][0] < hits[limit - 1][0]:
+            break
+        size = min(size * _GROWTH, searcher.num_docs + 1)
+    ids: list[Any] = searcher.fast_field_values("id", [address for _, address in hits])
+    found = zip((score for score, _ in hits), ids, strict=True)
+    return sorted(found, key=lambda hit: (-hit[0], hit[1]))[:limit]
+
+
+def _top_hits(searcher: Searcher, query: Query, sort: list[dict[str, str]], limit: int) -> list[list[int]]:
+    """The values that each document was sorted by, of which its id is the last."""
+    wanted = {"top_hits": {"size": limit, "sort": [*sort, {"id": "asc"}]}}
+    return [hit["sort"] for hit in searcher.aggregate(query, {"top": wanted})["top"]["hits"]]
+
+
+def _by_text(searcher: Searcher, query: Query, field: str, way: str, limit: int) -> Ranked:
+    """Go through the pairs of a key and an id. A document has the place of its first, and without one comes last."""
+    sources = [{"key": {"terms": {"field": field, "order": way}}}, {"id": {"terms": {"field": "id"}}}]
+    found: dict[int, None] = {}
+    size, after = min(limit, MOST_BUCKETS), {}
+    while len(found) < limit:
+        wanted = {"composite": {"size": size, "sources": sources, **after}}
+        pairs = searcher.aggregate(query, {"pairs": wanted})["pairs"]
+        found.update(dict.fromkeys(bucket["key"]["id"] for bucket in pairs["buckets"]))
+        if len(pairs["buckets"]) < size:
+            break
+        size, after = min((limit - len(found)) * _GROWTH, MOST_BUCKETS), {"after": pairs["after_key"]}
+    rest: Ranked = []
+    if len(found) < limit:
+        rest = _by_id(searcher, query.and_must_not_match(Query.exists_query(field)), limit - len(found))
+    return list(chain(((0.0, id) for id in found), rest))[:limit]

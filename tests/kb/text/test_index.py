@@ -152,6 +152,72 @@ def test_pages_in_the_order_of_a_column(keyed, descending, size):
         assert [found.id for page in pages for found in page] == ids
 
 
+@pytest.fixture(scope="module")
+def tied(open_engine):
+    """A reader, and its documents by id. Most are equal in every order, and they were written in no order."""
+    chance, engine, documents = random.Random(1), open_engine("tied"), {}
+    for round in range(3):
+        news = {
+            id: search_document(
+                id,
+                chance.choice(["red cake", "tea cake"]),
+                standing=chance.choice([-0.5, 2.0]),
+                weight=chance.choice([0.0, 1.0]),
+                columns={"language": ["english"], "k": chance.sample("abc", chance.randrange(3))},
+                numbers={"n": sorted(map(c.ordinal, chance.sample([-2.5, 0.1, 7], 2)))} if id % 5 else {},
+            )
+            for id in chance.sample(range(-300, 300), 250)
+        }
+        engine.write(news.values(), list(news) if round else None, str(round), "{}")
+        documents |= news
+    engine.settle()
+    return engine.reader(), dict(sorted(documents.items()))
+
+
+@pytest.fixture
+def small_requests(monkeypatch):
+    monkeypatch.setattr("kb.text.tantivy_orders.MOST_BUCKETS", 70)
+    monkeypatch.setattr("kb.text.elasticsearch_index._PAGE", 70)
+
+
+@pytest.mark.usefixtures("small_requests")
+@pytest.mark.parametrize(
+    ("order", "key"),
+    [
+        (Order("score"), lambda item: -item["weight"]),
+        (Order("standing"), lambda item: -item["standing"]),
+        (Order("order", False), lambda item: item["order"]),
+        (Order("order"), lambda item: -ord(item["order"][0])),
+        (Order("columns", False, "k"), lambda item: min(item["columns"]["k"], default="z")),
+        (Order("columns", True, "k"), lambda item: -max(map(ord, item["columns"]["k"]), default=0)),
+    ],
+)
+def test_equals_go_by_id_on_every_page_and_in_a_list_of_ids(tied, order, key):
+    reader, documents = tied
+    expected, cake = sorted(documents, key=lambda id: key(documents[id])), named("cake")
+    for limit in (0, 1, 150, 10**6):
+        assert reader.ids(cake, limit, order) == expected[:limit]
+    for offset in (0, 65, 400, len(expected) - 3, 10**6):
+        assert [found.id for found in reader.search(cake, order, offset, 10)] == expected[offset:][:10]
+    assert reader.ids(cake, 100) == list(documents)[:100]
+
+
+@pytest.mark.usefixtures("small_requests")
+@pytest.mark.parametrize("descending", [False, True])
+def test_numbers_come_as_their_ordinals(tied, descending):
+    reader, documents = tied
+    best, sign = (max, -1) if descending else (min, 1)
+    expected = [(best(item["numbers"]["n"]), id) for id, item in documents.items() if item["numbers"]]
+    expected.sort(key=lambda pair: (sign * pair[0], -documents[pair[1]]["standing"]))
+    assert reader.numbers(c.EVERYTHING, "n", descending, 10**6) == expected
+    assert reader.numbers(c.EVERYTHING, "unused", descending, 10) == []
+    order = Order("numbers", descending, "n")
+    assert reader.ids(c.Between("n"), 200, order) == [id for _, id in expected[:200]]
+    assert [(item.score, item.id) for item in reader.search(c.Between("n"), order, 300, 9)] == expected[
+        300:309
+    ]
+
+
 def test_a_tally_counts_documents(reader):
     found = reader.tally(named("cake"), {"parity": 2, "unused": 5})
     assert (found["parity"][:2], found["unused"].counts) == (({"any": 3, "even": 2}, 1), {})
