@@ -76,7 +76,8 @@ def _by_text(searcher: Searcher, query: Query, field: str, way: str, limit: int)
     """Go through the pairs of a key and an id. A document has the place of its first, and without one comes last."""
     sources = [{"key": {"terms": {"field": field, "order": way}}}, {"id": {"terms": {"field": "id"}}}]
     found: dict[int, None] = {}
-    size, after = min(limit, MOST_BUCKETS), {}
+    after: dict[str, object] = {}
+    size = min(limit, MOST_BUCKETS)
     while len(found) < limit:
         wanted = {"composite": {"size": size, "sources": sources, **after}}
         pairs = searcher.aggregate(query, {"pairs": wanted})["pairs"]
