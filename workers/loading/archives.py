@@ -12,7 +12,8 @@ from kb.model.errors import ShoetreeError
 from kb.record.documents.entries import Page
 from kb.record.documents.redirects import Redirect
 from workers.loading.files import MEGABYTE, LocalFile, below, is_no_document, opening_of
-from workers.loading.unpacking import DAMAGE, packing_of, read_up_to, unpacked
+from workers.loading.tar import tar_files
+from workers.loading.unpacking import DAMAGE, may_be_altered, packing_of, read_up_to, unpacked
 from workers.loading.warc import WARC_MARK, Unusable, read_records
 
 _log = logging.getLogger(__name__)
@@ -53,6 +54,8 @@ def read_archive(file: LocalFile, max_size: int) -> Iterator[Item]:
     """
     kind = archive_kind(file.path)
     try:
+        if kind == "tar":
+            _check_compression(file.path)
         with file.path.open("rb") as stream:
             source = unpacked(stream, packing_of(stream, file.path.name))
             if kind == "warc":
@@ -60,11 +63,30 @@ def read_archive(file: LocalFile, max_size: int) -> Iterator[Item]:
             else:
                 yield from (_read_zip if kind == "zip" else _read_tar)(file, source, max_size)
     except (*DAMAGE, zipfile.BadZipFile, tarfile.TarError, UnicodeError, NotImplementedError) as error:
-        cause = "it is cut short" if isinstance(error, EOFError) else " ".join(str(error).split())[:200]
         parts = "records" if kind == "warc" else "files"
         raise ShoetreeError(
-            f"{file.path} is damaged ({cause}). The {parts} before that were read."
+            f"{file.path} is damaged ({_cause(error)}). The {parts} before that were read."
         ) from error
+
+
+def _cause(error: Exception) -> str:
+    return "it is cut short" if isinstance(error, EOFError) else " ".join(str(error).split())[:200]
+
+
+def _check_compression(path: Path) -> None:
+    """A tar has no checksum of its files. That of its compression comes last, so it is checked beforehand."""
+    with path.open("rb") as stream:
+        if not (packing := packing_of(stream, path.name)):
+            return
+        try:
+            source = unpacked(stream, packing)
+            while source.read(MEGABYTE):
+                pass
+        except DAMAGE as error:
+            if may_be_altered(error):
+                raise ShoetreeError(
+                    f"{path} is damaged ({_cause(error)}). Any of its files may be altered, so none was read."
+                ) from error
 
 
 def _read_zip(file: LocalFile, source: IO[bytes], max_size: int) -> Iterator[Item]:
@@ -85,10 +107,8 @@ def _read_zip(file: LocalFile, source: IO[bytes], max_size: int) -> Iterator[Ite
 
 
 def _read_tar(file: LocalFile, source: IO[bytes], max_size: int) -> Iterator[Item]:
-    with tarfile.open(fileobj=source, mode="r|") as archive:
-        for member in archive:
-            if member.isfile() and (stream := archive.extractfile(member)):
-                yield from _read_member(file, member.name, stream, max_size)
+    for name, stream in tar_files(source):
+        yield from _read_member(file, name, stream, max_size)
 
 
 def _read_member(file: LocalFile, name: str, stream: IO[bytes], max_size: int) -> Iterator[Item]:

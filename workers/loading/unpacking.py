@@ -41,6 +41,11 @@ DAMAGE = (OSError, EOFError, zlib.error, lzma.LZMAError, zstd.ZstdError, brotli.
 """What reading an unpacked stream may raise."""
 
 
+def may_be_altered(error: BaseException) -> bool:
+    """Whether the bytes that were unpacked before this error may be wrong. A cut, or junk at the end, alters none."""
+    return not isinstance(error, EOFError) and not str(error).startswith("Not a gzipped file")
+
+
 def without_suffix(name: str) -> str:
     """The name that a compressed file had before."""
     return _SUFFIX.sub("", name)

@@ -1,7 +1,10 @@
 """WARC archives (ISO 28500) as the pages and redirects that they hold."""
 
+import gzip
 import logging
+import math
 from collections.abc import Iterator
+from contextlib import contextmanager
 from datetime import datetime
 from pathlib import Path
 from typing import IO, Any, NamedTuple
@@ -11,10 +14,11 @@ from kb.record.documents.entries import Page
 from kb.record.documents.redirects import Redirect
 from workers.ingest.media_types import is_readable
 from workers.loading.files import MEGABYTE, opening_of
-from workers.loading.unpacking import decoded, read_up_to
+from workers.loading.unpacking import DAMAGE, decoded, may_be_altered, read_up_to
 
 REDIRECT_STATUSES = (301, 302, 303, 307, 308)
 WARC_MARK = b"WARC/"
+_LONGEST_HEADERS = MEGABYTE
 
 _log = logging.getLogger(__name__)
 
@@ -35,23 +39,57 @@ def read_records(source: IO[bytes], max_size: int) -> Iterator[Page | Redirect |
     from warcio.exceptions import ArchiveLoadFailed
     from warcio.statusandheaders import StatusAndHeadersParserException
 
+    reader = _Reader(source)
+    # A record's gzip checksum is read on the way to the next record, so its item waits until then.
+    waiting: list[Page | Redirect | Unusable] = []
     try:
-        for record in WARCIterator(_Reader(source)):
-            if record.rec_type in ("response", "resource") and (item := _item(record, max_size)):
-                yield item
-    except (ArchiveLoadFailed, StatusAndHeadersParserException, AttributeError) as error:
-        raise OSError(str(error)) from error
+        records, record = WARCIterator(reader), None
+        for record in records:
+            yield from waiting
+            waiting = []
+            if not record.rec_headers.get_header("Content-Length", "").isdecimal():
+                raise OSError("a record is cut short, or has no Content-Length")
+            with reader.reading_content():
+                if record.rec_type in ("response", "resource") and (item := _item(record, max_size)):
+                    waiting = [item]
+                while record.raw_stream.read(MEGABYTE):
+                    pass
+            if getattr(record.raw_stream, "limit", 0) > 0:
+                waiting = []
+                raise OSError("it is cut short")
+        if record is None or records.next_line:  # warcio drops a last record that has only its headers.
+            raise OSError("it is cut short")
+    except (*DAMAGE, ArchiveLoadFailed, StatusAndHeadersParserException, AttributeError) as error:
+        if not (isinstance(error, gzip.BadGzipFile) and may_be_altered(error)):
+            yield from waiting
+        # warcio fails with AttributeError on a response that has no URL.
+        raise OSError(
+            "a record is cut short, or has no URL" if isinstance(error, AttributeError) else error
+        ) from error
+    yield from waiting
 
 
 class _Reader:
+    """An unpacked archive for warcio, which would read headers of any size into memory."""
+
     def __init__(self, source: Any) -> None:
         self._source = source
+        self._header_room: float = _LONGEST_HEADERS
+
+    @contextmanager
+    def reading_content(self) -> Iterator[None]:
+        self._header_room = math.inf
+        yield
+        self._header_room = _LONGEST_HEADERS
 
     def read(self, size: int = -1) -> bytes:
+        if self._header_room < 0:
+            raise OSError(f"a record's headers take more than {_LONGEST_HEADERS // MEGABYTE} MB")
         try:
             content: bytes = self._source.read1(size)
         except EOFError as error:  # warcio would take this for the regular end of the archive.
             raise OSError("it is cut short") from error
+        self._header_room -= len(content)
         return content
 
 
@@ -76,12 +114,15 @@ def _item(record: Any, max_size: int) -> Page | Redirect | Unusable | None:
     if not is_readable(header("Content-Type", "")):
         _log.info("Left out the record of %s: its media type is %s.", url, header("Content-Type"))
         return None
+    too_large = Unusable(f"{url} holds more than {max_size} MB, the setting max_file_size.")
+    if (record.length or 0) > max_size * MEGABYTE + _LONGEST_HEADERS:  # warcio would read a chunk whole.
+        return too_large
     try:
         body = _body(record, max_size * MEGABYTE)
     except ValueError as error:
         return Unusable(f"Cannot read {url}: {error}.")
     if len(body) > max_size * MEGABYTE:
-        return Unusable(f"{url} holds more than {max_size} MB, the setting max_file_size.")
+        return too_large
     page = Page(
         url,
         body,
@@ -104,9 +145,5 @@ def _body(record: Any, limit: int) -> bytes:
     if http and "chunked" in http.get_header("Transfer-Encoding", "").lower():
         stream = ChunkedDataReader(stream)
     body = read_up_to(stream, limit)
-    if len(body) <= limit:
-        record.raw_stream.read(MEGABYTE)
-        if getattr(record.raw_stream, "limit", 0) > 0:
-            raise ValueError("its record is cut short")
     codings = [value for name, value in http.headers if name.lower() == "content-encoding"] if http else []
     return decoded(body, ",".join(codings), limit) if codings else body

@@ -1,5 +1,6 @@
 import gzip
 import io
+import tracemalloc
 
 import pytest
 from warcio.statusandheaders import StatusAndHeaders
@@ -8,6 +9,7 @@ from warcio.warcwriter import WARCWriter
 from tests.support.crawling import aliases, names
 from tests.support.web import html
 from workers.loading.load import load
+from workers.loading.warc import read_records
 from workers.settings import IngestSettings
 
 ROOT = "https://example.org"
@@ -39,9 +41,9 @@ def archive(*responses, zipped=False):
 
 @pytest.fixture
 def load_bytes(record, tmp_path):
-    def run(content):
+    def run(content, **settings):
         (tmp_path / "archive").write_bytes(content)
-        return load(record, [tmp_path / "archive"], settings=IngestSettings())
+        return load(record, [tmp_path / "archive"], settings=IngestSettings(**settings))
 
     return run
 
@@ -80,6 +82,41 @@ def test_an_archive_that_is_cut_short_gives_its_whole_records_and_a_failure(reco
     report = load_bytes(archive(response("/a", html("a")), response("/b", last), zipped=zipped)[:-100])
     assert names(record) == {"a"}
     assert len(report.failures) == 1 and "cut short" in report.failures[0]
+
+
+def test_a_cut_anywhere_in_a_record_is_an_error():
+    first = archive(response("/a", html("a")))
+    content = archive(response("/a", html("a")), response("/b", html("b")))
+    for end in range(len(first) + 1, len(content) - len(b"\r\n\r\n")):
+        pages = []
+        with pytest.raises(OSError):
+            for page in read_records(io.BytesIO(content[:end]), 1):
+                pages.append(page.url)
+        assert pages == [f"{ROOT}/a"]
+
+
+def test_a_record_whose_checksum_is_wrong_is_not_stored(record, load_bytes):
+    first, second = (gzip.compress(archive(response(f"/{name}", html(name))), 0) for name in "ab")
+    [failure] = load_bytes(first + second.replace(b'"b"', b'"X"')).failures
+    assert "CRC check failed" in failure and names(record) == {"a"}
+
+
+@pytest.mark.parametrize("part", ["header", "chunk"])
+def test_no_part_of_a_record_takes_memory_past_the_limit(load_bytes, part):
+    filler = b"x" * 40_000_000
+    huge = {
+        "header": lambda: b"WARC/1.0\r\nWARC-Type: " + filler,
+        "chunk": lambda: archive(
+            response("/", b"%x\r\n" % len(filler) + filler, Transfer_Encoding="chunked")
+        ),
+    }[part]()
+    content = gzip.compress(huge, 1)
+    tracemalloc.start()
+    try:
+        [failure] = load_bytes(content, max_file_size=1).failures
+        assert "more than 1 MB" in failure and tracemalloc.get_traced_memory()[1] < 20_000_000
+    finally:
+        tracemalloc.stop()
 
 
 def test_the_language_header_counts_if_the_page_declares_none(record, load_bytes):
