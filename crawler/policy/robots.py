@@ -1,11 +1,9 @@
-"""robots.txt (RFC 9309)."""
+"""Fetching and keeping each origin's robots.txt (RFC 9309)."""
 
 import asyncio
 import re
 import time
 from dataclasses import dataclass, field
-
-from protego import Protego
 
 from crawler.http.access import PRODUCT
 from crawler.http.address_policy import RefusedError, host_of, is_loopback
@@ -13,6 +11,7 @@ from crawler.http.fetch import TooManyRedirectsError, follow
 from crawler.http.headers import is_passing, retry_after, status_text
 from crawler.http.messages import Get, NetworkError, Request
 from crawler.http.urls import origin_of
+from crawler.policy.robots_file import RobotsFile
 from crawler.settings import CrawlSettings
 from kb.model.errors import ShoetreeError
 from kb.record.crawls.fetch_log import Fetch
@@ -22,8 +21,6 @@ _MAX_REDIRECTS = 5  # Section 2.3.1.2
 _LIFETIME = 24 * 3600  # Section 2.4
 _CACHED_RULES = 1024
 _TOKEN = re.compile(r"compatible; *([A-Za-z_-]+)/|^(?!Mozilla)([A-Za-z_-]+)")
-# Protego takes such a rule to allow the folder too, which the RFC does not. A final `*` matches the same URLs.
-_INDEX_RULE = re.compile(r"(/index\.html)(?=[ \t]*(?:[#\r\n]|\Z))")
 
 
 class ForbiddenError(ShoetreeError):
@@ -38,9 +35,7 @@ class ForbiddenError(ShoetreeError):
 class Rules:
     """What one origin allows. With `barred`, nothing; with no `parsed`, everything."""
 
-    parsed: Protego | None = None
-    agents: tuple[str, ...] = ("*",)
-    """The groups that apply. Protego alone would take `Shoe` for our name, and not `Shoetree/1`."""
+    parsed: RobotsFile | None = None
     barred: tuple[str, str] | None = None
     """The outcome and the detail for every URL."""
     passing: bool = False
@@ -49,18 +44,17 @@ class Rules:
     expires: float = field(default_factory=lambda: time.time() + _LIFETIME)
 
     def objection(self, url: str) -> tuple[str, str] | None:
-        if self.parsed and not all(self.parsed.can_fetch(url, agent) for agent in self.agents):
+        if self.parsed and not self.parsed.allows(url):
             return "robots", "robots.txt forbids it"
         return self.barred
 
     @property
     def delay(self) -> float:
-        parsed = self.parsed
-        return max([0.0, *(parsed.crawl_delay(agent) or 0.0 for agent in self.agents)]) if parsed else 0.0
+        return self.parsed.delay if self.parsed else 0.0
 
     @property
     def sitemaps(self) -> list[str]:
-        return [url for url in self.parsed.sitemaps if url.strip()] if self.parsed else []
+        return self.parsed.sitemaps if self.parsed else []
 
 
 class RuleBook:
@@ -119,18 +113,14 @@ async def _fetch_rules(get: Get, origin: str, user_agent: str) -> tuple[Rules, F
         return rules, Fetch(request.url, "retry", cause, response.status)
     if not response.succeeded:
         return Rules(), Fetch(request.url, "rules", "there are none", response.status)
-    rules = _parse(_text(response.body), user_agent)
+    rules = Rules(RobotsFile(_text(response.body), _names(user_agent)))
     return rules, Fetch(request.url, "rules", "", response.status, len(response.body))
 
 
-def _parse(text: str, user_agent: str) -> Rules:
-    """Section 2.2.1. Under another name, the crawler obeys that name's group as well as its own."""
-    token, agents = _TOKEN.search(user_agent), []
-    for name in dict.fromkeys([PRODUCT, token[1] or token[2]] if token else [PRODUCT]):
-        group = re.compile(rf"(user[- ]?agent\s*:\s*){name}(?![a-z_-])[^\r\n]*", re.IGNORECASE)
-        text, named = group.subn(rf"\1{name}", text)
-        agents += [name] if named else []
-    return Rules(Protego.parse(_INDEX_RULE.sub(r"\1*", text)), tuple(agents) or ("*",))
+def _names(user_agent: str) -> list[str]:
+    """Under another name, the crawler obeys that name's group as well as its own."""
+    token = _TOKEN.search(user_agent)
+    return [PRODUCT, token[1] or token[2]] if token else [PRODUCT]
 
 
 def _unreachable(cause: str) -> tuple[str, str]:
@@ -138,5 +128,10 @@ def _unreachable(cause: str) -> tuple[str, str]:
 
 
 def _text(body: bytes) -> str:
-    text = body.decode("utf-16" if body.startswith((b"\xff\xfe", b"\xfe\xff")) else "utf-8-sig", "replace")
-    return text.rpartition("\n")[0] if len(body) == _MAX_SIZE else text  # Half a rule would match too much.
+    if body.startswith((b"\xff\xfe", b"\xfe\xff")):
+        text = body.decode("utf-16", "replace")
+    else:
+        text = body.decode(errors="surrogateescape")
+    if len(body) < _MAX_SIZE:
+        return text
+    return text[: max(text.rfind("\n"), text.rfind("\r"), 0)]  # Half a rule would match too much.

@@ -28,10 +28,13 @@ NO_A = "User-agent: *\nDisallow: /a\n"
         (NO_A.encode("utf-8-sig"), "/ /b"),
         (NO_A.replace("\n", "\r").encode("utf-16"), "/ /b"),
         (NO_A + "# padding\n" * 100_000, "/ /b"),
+        ((NO_A + "# padding\n" * 100_000).replace("\n", "\r"), "/ /b"),
+        (NO_A.ljust(512 * 1024 - len("\nDisallow: /")) + "\nDisallow: /other", "/ /b"),
+        ("User-agent: *\nCrawl-delay: 0\nUser-agent: other\nDisallow: /a", "/ /b"),
         ("User-agent: *\nDisallow: /\n\nUser-agent: ShoeTree/1.0\nDisallow: /*b$", "/ /a"),
         ("User-agent: shoe\nDisallow: /\n", "/ /a /b"),
     ],
-    ids=range(12),
+    ids=range(15),
 )
 def test_robots_txt_as_rfc_9309_says(record, web, robots, paths):
     site = web(PAGES | {"/robots.txt": robots})
