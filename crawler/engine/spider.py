@@ -110,7 +110,10 @@ class Downloader:
             raise ShoetreeError(f"a Scrapy middleware failed with {_named(error)}") from error
         if request.rules and "cached" not in response.flags:
             return exchange.response or await self._guards.client.get(request)
-        return from_scrapy(request.url, response)
+        answer = from_scrapy(request.url, response)
+        if exchange.response and exchange.response.body == answer.body:
+            answer.truncated = exchange.response.truncated
+        return answer
 
     def _as_scrapy(self, exchange: Exchange) -> scrapy.Request:
         request = exchange.request

@@ -75,15 +75,13 @@ class Archive:
         ]
         status = f"{response.status} {responses.get(response.status, 'Unknown')}"
         head = StatusAndHeaders(status, [*fields, ("Content-Length", str(len(response.body)))], "HTTP/1.1")
-        length = response.header("content-length")
-        whole = (response.body and response.succeeded) or length == str(len(response.body))
         return self._writer(io.BytesIO()).create_warc_record(
             response.url,
             "response",
             payload=io.BytesIO(response.body),
             length=len(response.body),
             http_headers=head,
-            warc_headers_dict={} if whole else {"WARC-Truncated": "unspecified"},
+            warc_headers_dict={"WARC-Truncated": response.truncated} if response.truncated else {},
         )
 
     def _append(self, record: Any) -> None:

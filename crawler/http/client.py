@@ -4,7 +4,6 @@ import asyncio
 import os
 import socket
 import ssl
-from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
@@ -102,9 +101,11 @@ class Client:
             ) as response:
                 reply = Response(request.url, response.status, decoded_headers(response.raw_headers), b"")
                 if not reply.succeeded:
-                    reply.body = await _error_page(response)
+                    reply.body, reply.truncated = await _error_page(response)
                 elif request.any_type or is_readable(reply.header("content-type")):
-                    reply.body = await _body(response, request)
+                    reply.body, reply.truncated = await _body(response, request)
+                elif not response.content.at_eof():
+                    reply.truncated = "unspecified"
                 return reply
         except (aiohttp.ClientError, aiohttp.http.HttpProcessingError, OSError, ValueError) as error:
             raise self._explained(error, bool(route)) from error
@@ -168,17 +169,27 @@ def _verbatim(url: str) -> URL:
     return parsed
 
 
-async def _error_page(response: aiohttp.ClientResponse) -> bytes:
-    """The body of an error or a redirect, for middlewares and archives. It is worth no failure and no long wait."""
+async def _error_page(response: aiohttp.ClientResponse) -> tuple[bytes, str]:
+    """The body of an error or a redirect, and why it was cut, if it was.
+
+    It is only for middlewares and archives, so it is worth no failure and no long wait.
+    """
     body = bytearray()
-    with suppress(aiohttp.ClientError, aiohttp.http.HttpProcessingError, OSError):
+    try:
         async with asyncio.timeout(_ERROR_PAGE_SECONDS):
-            while len(body) < _LONGEST_ERROR_PAGE and (chunk := await response.content.readany()):
+            async for chunk in response.content.iter_any():
                 body += chunk
-    return bytes(body)
+                if len(body) > _LONGEST_ERROR_PAGE:
+                    return bytes(body[:_LONGEST_ERROR_PAGE]), "length"
+    except TimeoutError:
+        return bytes(body), "time"
+    except (aiohttp.ClientError, aiohttp.http.HttpProcessingError, OSError):
+        return bytes(body), "disconnect"
+    return bytes(body), ""
 
 
-async def _body(response: aiohttp.ClientResponse, request: Request) -> bytes:
+async def _body(response: aiohttp.ClientResponse, request: Request) -> tuple[bytes, str]:
+    """The body of a success, and why it was cut, if it was."""
     if (response.content_length or 0) > request.limit and not request.truncate:
         raise too_large(request.limit)
     body = bytearray()
@@ -186,6 +197,6 @@ async def _body(response: aiohttp.ClientResponse, request: Request) -> bytes:
         body += chunk
         if len(body) > request.limit:
             if request.truncate:
-                return bytes(body[: request.limit])
+                return bytes(body[: request.limit]), "length"
             raise too_large(request.limit)
-    return bytes(body)
+    return bytes(body), ""

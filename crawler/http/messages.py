@@ -53,6 +53,8 @@ class Response:
     headers: dict[str, str]
     """By lower-case name. The values of a repeated header are on lines of their own."""
     body: bytes
+    truncated: str = ""
+    """Why the body is not all that the server had, in the words of WARC-Truncated; empty if it is."""
 
     def header(self, name: str) -> str:
         """Of several values the first counts, but of media types the last, as in browsers."""
