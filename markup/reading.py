@@ -13,7 +13,7 @@ from markup.owl.syntaxes import as_rdfxml, owl_syntax
 from markup.placing import place_problems
 from markup.sniffing import MEDIA_TYPES, TURTLE_FAMILY, sniff
 
-READER_VERSION = 2
+READER_VERSION = 3
 """Raised whenever the same bytes would give a different `Document`, so that stores read them again."""
 
 SYNTAXES = (

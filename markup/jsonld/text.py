@@ -31,7 +31,17 @@ _AFTER_STRING = re.compile(
     r"""(?:[:}\];]|,(?:\s|<br ?/?>)*+(?:["'“”„″‘{}\[\],\d/-]|true|false|null|[\w@$]++\s*+:|\Z)|/[/*]|\Z)"""
     r"""|[^\S\n]*+\n\s*+"|\s++"[^"\n]{0,80}"\s*+:"""
 )
-_IN_STRING = re.compile(r"""\\(?:u[0-9A-Fa-f]{4}|["\\/bfnrt])|(\\'?|"|[\x00-\x1f])""")
+_IN_STRING = re.compile(
+    r"""(?P<valid>\\(?:u[0-9A-Fa-f]{4}|["\\/bfnrt]))
+    |(?P<bytes>(?:\\x[0-9A-Fa-f]{2})++)
+    |(?P<code_point>\\u\{0*(?:10|[0-9A-Fa-f])?[0-9A-Fa-f]{1,4}\}|\\U00(?:10|0[0-9A-Fa-f])[0-9A-Fa-f]{4})
+    |(?P<continuation>\\(?:\r\n?|\n))
+    |(?P<punctuation>\\[!#-'*-.:-@^-`|~‘’“”])
+    |(?P<backslash>\\)
+    |(?P<quote>")
+    |(?P<control>[\x00-\x1f])""",
+    re.VERBOSE,
+)
 _NUMBER = re.compile(r"-?(?:0|[1-9][0-9]{0,200})(?:\.[0-9]+)?(?:[eE][+-]?[0-9]{1,2})?")
 _WORDS = {"true": True, "false": False, "null": None, "none": None, "undefined": None, "nan": None}
 _TAGS = "HTML tags between values"
@@ -219,8 +229,24 @@ class _LenientParser:
         return value.encode(errors="replace").decode(), end + 1
 
     def _escape(self, match: re.Match[str]) -> str:
-        if not match[1]:
+        kind = match.lastgroup
+        if kind == "valid":
             return match[0]
-        if match[1] != '"':
-            self._fault("an invalid escape" if match[1][0] == "\\" else "a control character in a string")
-        return json.dumps("'" if match[1] == "\\'" else match[1])[1:-1]
+        if kind != "quote":
+            self._fault("a control character in a string" if kind == "control" else "an invalid escape")
+        return json.dumps(_meaning(kind, match[0]))[1:-1]
+
+
+def _meaning(kind: str | None, written: str) -> str:
+    """What an escape from another language stands for. Any other backslash is text, as in a path or in TeX."""
+    if kind == "bytes":
+        content = bytes.fromhex(written.replace("\\x", ""))
+        try:
+            return content.decode()
+        except UnicodeDecodeError:
+            return content.decode("latin-1")  # As in JavaScript.
+    if kind == "code_point":
+        return chr(int(written[2:].strip("{}"), 16))
+    if kind == "continuation":
+        return ""
+    return written[1] if kind == "punctuation" else written
