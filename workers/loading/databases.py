@@ -41,7 +41,7 @@ def load_database(
     before: list[str] = record.note(_NOTE, base) or []
     try:
         with connection.reading(address, settings) as database:
-            for url, lines in rows.documents(database, schema.reflect(database, base)):
+            for url, lines in rows.documents(database, schema.reflect(database, base), report.advice.append):
                 report.urls.append(url)
                 if [each.content_hash for each in record.summaries([url])] == [content_hash(lines)]:
                     report.unchanged += 1

@@ -28,4 +28,4 @@ class LoadReport:
     written: list[str] = field(default_factory=list)
     """Those that were added or replaced."""
     advice: list[str] = field(default_factory=list)
-    """Sentences about another way to load what was given."""
+    """Sentences about what was assumed, or another way to load what was given."""

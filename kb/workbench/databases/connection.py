@@ -1,5 +1,6 @@
 """Opening somebody's database for reading only. No message repeats its password."""
 
+import codecs
 import os
 import re
 import sqlite3
@@ -16,6 +17,29 @@ from kb.settings import KnowledgeSettings
 
 _EXAMPLE = "postgresql://user:password@host/database or sqlite:///file.db"
 _CONNECT_SECONDS = 10
+_ENCODING_HINT = " Name the encoding of its text in the URL, as in ?client_encoding=WIN1252."
+_AS_WINDOWS_1252 = "shoetree-windows-1252"
+
+
+class GuessedText(str):
+    """Text that was not UTF-8, which SQLite allows. The bytes at fault were read as Windows-1252."""
+
+
+def _as_windows_1252(error: UnicodeError) -> tuple[str, int]:
+    """The five bytes that Windows-1252 lacks are read as Latin-1, so that different texts stay different."""
+    assert isinstance(error, UnicodeDecodeError)
+    byte = error.object[error.start : error.start + 1]
+    return byte.decode("cp1252", "ignore") or byte.decode("latin-1"), error.start + 1
+
+
+codecs.register_error(_AS_WINDOWS_1252, _as_windows_1252)
+
+
+def _decoded(content: bytes) -> str:
+    try:
+        return content.decode()
+    except UnicodeDecodeError:
+        return GuessedText(content.decode(errors=_AS_WINDOWS_1252))
 
 
 @contextmanager
@@ -50,7 +74,8 @@ def reading(address: str, settings: KnowledgeSettings) -> Iterator[sa.Connection
         raise ShoetreeError(f"Cannot read {name}: its driver is not installed ({error}).") from None
     except sa.exc.SQLAlchemyError as error:
         cause = servers.cause(getattr(error, "orig", None) or error, address.strip())
-        raise ShoetreeError(f"Cannot read {name}: {cause}.") from None
+        hint = _ENCODING_HINT if "invalid byte sequence" in cause else ""
+        raise ShoetreeError(f"Cannot read {name}: {cause}.{hint}") from None
 
 
 def _engine(url: sa.URL, settings: KnowledgeSettings) -> sa.Engine:
@@ -64,7 +89,7 @@ def _engine(url: sa.URL, settings: KnowledgeSettings) -> sa.Engine:
 
         def connect() -> sqlite3.Connection:
             connection = sqlite3.connect(f"{path.resolve().as_uri()}?mode=ro", uri=True)
-            connection.text_factory = lambda text: text.decode(errors="replace")
+            connection.text_factory = _decoded
             return connection
 
         return sa.create_engine("sqlite://", creator=connect, poolclass=sa.NullPool)
@@ -80,8 +105,10 @@ def _engine(url: sa.URL, settings: KnowledgeSettings) -> sa.Engine:
         raise UsageError(
             "That database is on another machine, but the setting offline allows only loopback."
         ) from None
-    is_patient = (
-        backend != "postgresql" or "connect_timeout" in url.query or "psycopg" not in url.get_driver_name()
-    )
-    options = {} if is_patient else {"connect_timeout": _CONNECT_SECONDS}
+    options: dict[str, object] = {}
+    if backend == "postgresql" and "psycopg" in url.get_driver_name():
+        # Unless an encoding is named, psycopg gives the text of an SQL_ASCII database as bytes.
+        encoding = os.environ.get("PGCLIENTENCODING", "UTF8")
+        defaults = {"connect_timeout": _CONNECT_SECONDS, "client_encoding": encoding}
+        options = {name: value for name, value in defaults.items() if name not in url.query}
     return sa.create_engine(url, poolclass=sa.NullPool, connect_args=options)

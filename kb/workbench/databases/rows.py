@@ -3,27 +3,33 @@
 import json
 import math
 import re
-from collections.abc import Iterator, Sequence
+from collections import Counter
+from collections.abc import Callable, Iterator, Sequence
 from datetime import UTC, date, datetime, time
 from decimal import Decimal
 from itertools import islice
 from typing import Any
 
 import sqlalchemy as sa
+from sqlalchemy.sql.operators import custom_op
 
 from kb.model.digests import digest
 from kb.model.namespaces import TYPE, XSD
 from kb.model.terms import Term, literal
 from kb.model.values import Kind, value_of
-from kb.workbench.databases.schema import Table, escaped
+from kb.workbench.databases.connection import GuessedText
+from kb.workbench.databases.schema import Reference, Table, escaped
 
 ROWS_IN_A_DOCUMENT = 2000
 _BYTES_IN_A_DOCUMENT = 8_000_000
+_EXAMPLE_MARGIN = 20
 _NATURAL: dict[type, str] = {int: "integer", float: "double", Decimal: "decimal", bytes: "hexBinary"}
 
 
-def documents(connection: sa.Connection, tables: dict[str, Table]) -> Iterator[tuple[str, bytes]]:
-    """URLs, each with the N-Triples of some rows.
+def documents(
+    connection: sa.Connection, tables: dict[str, Table], warn: Callable[[str], None]
+) -> Iterator[tuple[str, bytes]]:
+    """URLs, each with the N-Triples of some rows. `warn` is told of each column with text that is not UTF-8.
 
     A row with no primary key is a blank node, which only its own document can refer to. So the tables that take
     part in such references share a document; if they are too large for one, those rows get IRIs instead.
@@ -47,6 +53,12 @@ def documents(connection: sa.Connection, tables: dict[str, Table]) -> Iterator[t
             while some := _some(rows):
                 yield f"{table.term[1:-1]}?rows={first}", b"".join(some)
                 first += len(some)
+    for column, count in mapper.guessed.items():
+        values = "1 value" if count == 1 else f"{count:,} values"
+        warn(
+            f"The column {column} has {values} not in UTF-8, such as {mapper.examples[column]!r}. "
+            "Windows-1252 was assumed."
+        )
 
 
 def _some(rows: Iterator[bytes]) -> list[bytes]:
@@ -68,6 +80,9 @@ class _Mapper:
             for name, table in tables.items()
         }
         self._count = 0
+        self.guessed: Counter[str] = Counter()
+        """How many values of each column were not UTF-8."""
+        self.examples: dict[str, str] = {}
 
     def rows(self, table: Table) -> Iterator[bytes]:
         own = table.clause().alias("own")
@@ -76,10 +91,7 @@ class _Mapper:
         for number, reference in enumerate(table.references):
             target = self.tables[reference.table]
             other = target.clause().alias(f"other{number}")
-            pairs = zip(reference.columns, reference.targets, strict=True)
-            source = source.outerjoin(
-                other, sa.and_(*(own.c[ours] == other.c[theirs] for ours, theirs in pairs))
-            )
+            source = source.outerjoin(other, self._refers(table, own, reference, other))
             start = len(wanted)
             wanted += [other.c[name] for name in self._identifying[target.name]]
             ends.append((table.reference_term(reference), target, slice(start, len(wanted))))
@@ -92,13 +104,41 @@ class _Mapper:
             self._count += 1
             subject = self._node(table, [row[place] for place in places]) or f"_:row{self._count}"
             lines = [f"{subject} {TYPE} {kind} .\n"]
-            for (link, datatype), value in zip(links, row, strict=False):
+            for name, (link, datatype), value in zip(table.columns, links, row, strict=False):
+                if isinstance(value, GuessedText):
+                    self._note_guess(f"{table.name}.{name}", value)
                 if value is not None:
                     lines.append(f"{subject} {link} {_literal(value, datatype)} .\n")
             for link, target, place in ends:
                 if end := self._node(target, row[place]):
                     lines.append(f"{subject} {link} {end} .\n")
             yield "".join(lines).encode(errors="replace")
+
+    def _refers(
+        self, table: Table, own: sa.FromClause, reference: Reference, other: sa.FromClause
+    ) -> sa.ColumnElement[bool]:
+        """The condition by which the database checks a foreign key: the target's collation and type decide."""
+        conditions = []
+        for ours, theirs in zip(reference.columns, reference.targets, strict=True):
+            value: sa.ColumnElement[Any] = own.c[ours]
+            collation = self.tables[reference.table].collations.get(theirs)
+            if self.connection.dialect.name == "sqlite":
+                # SQLite takes the collation of the left side, and `+` removes the affinity of the right.
+                value = sa.UnaryExpression(value, operator=custom_op("+"))
+                value = value.collate(collation) if collation else value
+            elif self.connection.dialect.name == "postgresql" and table.collations.get(ours) not in (
+                None,
+                collation,
+            ):
+                value = value.collate(collation or "default")
+            conditions.append(other.c[theirs] == value)
+        return sa.and_(*conditions)
+
+    def _note_guess(self, column: str, text: str) -> None:
+        self.guessed[column] += 1
+        if column not in self.examples:
+            foreign = next(place for place, character in enumerate(text) if not character.isascii())
+            self.examples[column] = text[max(foreign - _EXAMPLE_MARGIN, 0) : foreign + _EXAMPLE_MARGIN]
 
     def _node(self, table: Table, values: Sequence[Any]) -> Term | None:
         """A row's IRI; or without a primary key, a name made of the keys by which others refer to it."""

@@ -1,10 +1,11 @@
 """A database's tables, and the IRIs that the Direct Mapping gives them (its section 3)."""
 
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import NamedTuple
 
 import sqlalchemy as sa
+from sqlalchemy.engine.interfaces import ReflectedColumn
 
 from kb.model.errors import UsageError
 from kb.model.sites import checked_base
@@ -21,6 +22,10 @@ _DATATYPES: tuple[tuple[type, str], ...] = (
     (sa.Date, "date"),
     (sa.Time, "time"),
     *((kind, "hexBinary") for kind in (sa.LargeBinary, sa.BINARY, sa.VARBINARY)),
+)
+_KEY_COLLATIONS = sa.text(
+    """SELECT part.name, part.coll FROM pragma_index_list(:table) AS own, pragma_index_xinfo(own.name) AS part
+    WHERE own.origin = 'pk' AND part.key"""
 )
 
 
@@ -63,6 +68,8 @@ class Table:
     unique: list[tuple[str, ...]]
     references: list[Reference]
     comment: str
+    collations: dict[str, str] = field(default_factory=dict)
+    """By column, where the database reports one."""
 
     @property
     def term(self) -> Term:
@@ -111,6 +118,7 @@ def reflect(connection: sa.Connection, base: str) -> dict[str, Table]:
         named = [tuple(map(str, names)) for names in unique if names and all(names)]
         comment = comments[place]["text"] if place in comments else None
         tables[place[1]] = Table(place[1], base, columns, key, list(dict.fromkeys(named)), [], comment or "")
+        tables[place[1]].collations = _collations(connection, place[1], found)
     for (_, name), foreign in references.items():
         for each in foreign:
             # SQLite reports a reference as it was typed: in any case, and perhaps to nothing.
@@ -126,6 +134,14 @@ def reflect(connection: sa.Connection, base: str) -> dict[str, Table]:
     for table in tables.values():
         table.references = sorted(set(table.references))
     return tables
+
+
+def _collations(connection: sa.Connection, table: str, columns: list[ReflectedColumn]) -> dict[str, str]:
+    """SQLite reports those of a primary key, which may differ from those of its columns."""
+    if connection.dialect.name == "sqlite":
+        return {part.name: part.coll for part in connection.execute(_KEY_COLLATIONS, {"table": table})}
+    found = {each["name"]: getattr(each["type"], "collation", None) for each in columns}
+    return {name: collation for name, collation in found.items() if collation}
 
 
 def _datatype(kind: object) -> str:

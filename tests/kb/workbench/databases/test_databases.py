@@ -24,7 +24,7 @@ WITHOUT_A_GRAPH = {"D019": "tests R2RML only", "D020": "tests R2RML only"}
 
 def mapped(url):
     with reading(url, SETTINGS) as connection:
-        return [lines for _, lines in rows.documents(connection, reflect(connection, BASE))]
+        return [lines for _, lines in rows.documents(connection, reflect(connection, BASE), pytest.fail)]
 
 
 def run(path, script):
@@ -160,6 +160,85 @@ def test_odd_names_and_values_that_do_not_fit_their_column(tmp_path):
         ("2020-01-02T03:04:05", "dateTime"),
         ("true", "boolean"),
     ]
+
+
+def links(url):
+    """The keys at both ends of each reference."""
+    return re.findall(r"=(\w+)> <[^>]*#ref-\w+> <[^>]*=(\w+)>", b"".join(mapped(url)).decode())
+
+
+@pytest.mark.parametrize(
+    ("key", "keys", "kind", "value", "target"),
+    [
+        ("k TEXT PRIMARY KEY COLLATE NOCASE", "('GB')", "TEXT", "'gb'", "GB"),
+        ("k TEXT, PRIMARY KEY (k COLLATE NOCASE)", "('GB')", "TEXT", "'gb'", "GB"),
+        ("k TEXT PRIMARY KEY COLLATE RTRIM", "('GB')", "TEXT", "'GB  '", "GB"),
+        ("k TEXT PRIMARY KEY", "('GB'), ('gb')", "TEXT COLLATE NOCASE", "'gb'", "gb"),
+        ("k TEXT PRIMARY KEY", "('01'), ('1')", "INTEGER", "1", "1"),
+        ("k INTEGER PRIMARY KEY", "(1)", "TEXT", "'01'", "1"),
+    ],
+)
+def test_a_reference_leads_to_the_row_that_sqlite_accepts_for_it(tmp_path, key, keys, kind, value, target):
+    script = f"""PRAGMA foreign_keys = ON; CREATE TABLE country ({key}); INSERT INTO country VALUES {keys};
+        CREATE TABLE shop (id INTEGER PRIMARY KEY, country {kind} REFERENCES country);
+        INSERT INTO shop VALUES (7, {value})"""
+    assert links(run(tmp_path / "a.db", script)) == [("7", target)]
+
+
+def test_a_reference_to_a_unique_column_takes_its_collation(tmp_path):
+    script = """CREATE TABLE country (id INTEGER PRIMARY KEY, code TEXT COLLATE NOCASE UNIQUE);
+        CREATE TABLE shop (id INTEGER PRIMARY KEY, country TEXT REFERENCES country (code));
+        INSERT INTO country VALUES (44, 'GB'); INSERT INTO shop VALUES (1, 'GB'), (2, 'gb'), (3, 'fr')"""
+    assert links(run(tmp_path / "a.db", script)) == [("1", "44"), ("2", "44")]
+
+
+def test_a_reference_across_two_collations_in_postgresql(postgres):
+    import psycopg
+
+    with psycopg.connect(postgres) as connection:
+        connection.execute(
+            """DROP SCHEMA public CASCADE; CREATE SCHEMA public;
+            CREATE TABLE country (k TEXT COLLATE "C" PRIMARY KEY, other TEXT UNIQUE);
+            CREATE TABLE shop (id INTEGER PRIMARY KEY, a TEXT COLLATE "POSIX" REFERENCES country,
+                b TEXT COLLATE "POSIX" REFERENCES country (other));
+            INSERT INTO country VALUES ('GB', 'UK'); INSERT INTO shop VALUES (7, 'GB', 'UK')"""
+        )
+    assert links(postgres) == [("7", "GB"), ("7", "GB")]
+
+
+def test_text_that_is_not_utf_8_is_read_as_windows_1252_with_a_warning(store, tmp_path):
+    texts = ["café".encode("cp1252"), "“5 €”".encode("cp1252"), "ж".encode() + b"\xe8\x81", "thé".encode()]
+    values = ", ".join(f"(CAST(x'{text.hex()}' AS TEXT))" for text in texts)
+    url = run(
+        tmp_path / "a.db", f"CREATE TABLE drink (name TEXT PRIMARY KEY); INSERT INTO drink VALUES {values}"
+    )
+    for _ in range(2):
+        assert load_database(store.knowledge.record, url, BASE, SETTINGS).advice == [
+            "The column drink.name has 3 values not in UTF-8, such as 'café'. Windows-1252 was assumed."
+        ]
+    found = store.query(f"SELECT ?name {{ ?drink <{BASE}drink#name> ?name }}")
+    assert {name for (name,) in found} == {"café", "“5 €”", "жè\x81", "thé"}
+
+
+def test_a_postgresql_database_with_no_encoding(postgres):
+    import psycopg
+
+    url = f"{postgres}_ascii"
+    name = url.rpartition("/")[2]
+    with psycopg.connect(postgres, autocommit=True) as server:
+        server.execute(f"CREATE DATABASE {name} ENCODING 'SQL_ASCII' LOCALE 'C' TEMPLATE template0")
+        try:
+            with psycopg.connect(url, autocommit=True) as connection:
+                connection.execute(
+                    r"CREATE TABLE drink (name TEXT); INSERT INTO drink VALUES (E'th\xc3\xa9')"
+                )
+                assert '"thé"' in mapped(url)[0].decode()
+                connection.execute(r"UPDATE drink SET name = E'caf\xe9'")
+            with pytest.raises(ShoetreeError, match=r"invalid byte sequence.*client_encoding=WIN1252"):
+                mapped(url)
+            assert '"café"' in mapped(f"{url}?client_encoding=WIN1252")[0].decode()
+        finally:
+            server.execute(f"DROP DATABASE {name} WITH (FORCE)")
 
 
 @pytest.mark.parametrize(
