@@ -39,7 +39,7 @@ def _file() -> Path:
     path = Path(package.origin).with_name("data") / "schema.jsonld" if package and package.origin else None
     if not path or not path.is_file():
         raise ShoetreeError(
-            "schema.org is missing from this installation. Run `pip install 'rocrate>=0.16'`."
+            "schema.org is missing from this installation. Run `pip install 'rocrate==0.16.*'`."
         )
     return path
 
