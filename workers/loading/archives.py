@@ -15,6 +15,7 @@ from workers.loading.files import MEGABYTE, LocalFile, below, is_no_document, op
 from workers.loading.tar import tar_files
 from workers.loading.unpacking import DAMAGE, may_be_altered, packing_of, read_up_to, unpacked
 from workers.loading.warc import WARC_MARK, Unusable, read_records
+from workers.loading.zip_members import open_member
 
 _log = logging.getLogger(__name__)
 
@@ -97,7 +98,7 @@ def _read_zip(file: LocalFile, source: IO[bytes], max_size: int) -> Iterator[Ite
         is_wacz = captures and "datapackage.json" in archive.namelist()
         for member in captures if is_wacz else members:
             try:
-                with archive.open(member) as stream:
+                with open_member(archive, member) as stream:
                     yield from _read_member(file, member.filename, stream, max_size)
             except RuntimeError:
                 reason = "is encrypted" if member.flag_bits & 1 else "is compressed in an unknown way"

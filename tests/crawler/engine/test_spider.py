@@ -117,6 +117,12 @@ def test_robots_txt_the_address_policy_and_the_frontier_stay_in_force(record, we
     assert "secret" not in caplog.text
 
 
+def test_an_archive_marks_a_cut_body_behind_middlewares_too(record, web, module, tmp_path):
+    site = web({"/": html("home", ["/logo"]), "/logo": Answer(b"\x89PNG", "image/png")})
+    crawl(record, site.root, scrapy_settings=module("CLOSESPIDER_PAGECOUNT = 10"), warc=tmp_path / "a.warc")
+    assert (tmp_path / "a.warc").read_bytes().count(b"WARC-Truncated") == 1
+
+
 def test_an_extension_can_close_a_crawl_which_then_resumes(record, web, module):
     site = web({"/*": lambda request: html(request.path, [f"/{n}" for n in range(60)])})
     report = crawl(record, site.root, scrapy_settings=module("CLOSESPIDER_PAGECOUNT = 10") + ".py")
