@@ -13,6 +13,8 @@ from kb.model.text import counted
 
 RICH_RESULT = "rich-result"
 """The code of the note that says what a page qualifies for. It counts as no problem."""
+NOT_ELIGIBLE = "not-eligible"
+"""The code of the note that says why Google does not show a thing whose markup has no mistake."""
 SEVERITIES: tuple[Severity, ...] = ("error", "warning", "info")
 
 _PARTICULARS = re.compile(
