@@ -80,7 +80,7 @@ def audit(
         judged = sorted(urls & admitted - set(view.catalogue.ontology(SCHEMA_IRI).sources))
         _judge_pages(record, judged, checks, report, findings)
     for shapes in checks.shapes:
-        report.problems += shapes.problems
+        report.problems += shapes.problems_in(view_of(checks.stated))
         for url, finding in shapes.validate(view_of(checks.stated)):
             if url in urls or not url:
                 findings[url].append(finding)

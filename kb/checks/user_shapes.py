@@ -7,6 +7,7 @@ from rdflib import SH
 
 from kb.checks.finding import Finding, name_of, quoted
 from kb.checks.shacl import Shapes, Violation
+from kb.checks.shape_targets import check_targets
 from kb.model.document import join_ntriples
 from kb.model.errors import UsageError, did_you_mean
 from kb.model.namespaces import RDF, RDFS, SCHEMA, TYPE, Namespace
@@ -22,6 +23,9 @@ _HTTP = "http://schema.org/"
 _SEE_EVERYTHING = frozenset(map(_SH, ("closed", "select", "ask", "construct")))
 _ALWAYS_NEEDED = (TYPE, RDFS("subClassOf"), RDF("first"), RDF("rest"))
 _TERMS = "JOIN terms a ON a.id = s JOIN terms b ON b.id = p JOIN terms c ON c.id = o"
+_NO_MESSAGE = "SPARQLConstraintComponent violated"
+"""How the engine's words begin for a query that has no message of its own."""
+_COMPARISONS = ("LessThan", "LessThanOrEquals", "Equals", "Disjoint")
 _WORDS = {
     "MinCount": "needs at least {} of {path}",
     "MaxCount": "may have at most {} of {path}",
@@ -40,6 +44,18 @@ _WORDS = {
     "Or": "{subject} fits none of the alternatives",
     "Node": "{subject} does not fit the shape {}",
     "Closed": "may not have {path}",
+    "LessThan": "{subject} is not less than its {}",
+    "LessThanOrEquals": "{subject} is not less than or equal to its {}",
+    "Equals": "{path} and {} do not both have {value}",
+    "Disjoint": "{subject} is also its {}",
+    "LanguageIn": "{subject} is in none of the languages allowed",
+    "UniqueLang": "has more than one {path} in one language",
+    "Not": "{subject} fits a shape that it must not",
+    "And": "{subject} does not fit all of its shapes",
+    "Xone": "{subject} does not fit exactly one of the alternatives",
+    "QualifiedMinCount": "needs {} or more of {path} that fit the shape for them",
+    "QualifiedMaxCount": "may have at most {} of {path} that fit the shape for them",
+    "Expression": "{subject} does not satisfy its expression",
 }
 
 
@@ -58,7 +74,11 @@ class UserShapes:
             if (s, p, o) not in left_out and p not in unknown
         ]
         self._shapes = Shapes(join_ntriples(self.triples), "nt", name, advanced=True)
-        self.problems = [_ignored(term, name) for term in sorted(unknown)]
+        self._ignored = [_ignored(term, name) for term in sorted(unknown)]
+
+    def problems_in(self, view: View) -> list[Problem]:
+        """What keeps the shapes themselves from checking a perspective's facts."""
+        return [*self._ignored, *check_targets(self.triples, self.name, view)]
 
     def validate(self, view: View) -> Iterator[tuple[str, Finding]]:
         """Each violation with the URL of its page, which is empty if no page mentions the thing."""
@@ -103,13 +123,17 @@ class UserShapes:
         graph, (_, value, _, path, constraint, _, shape, message) = self._shapes.graph, violation
         shown = "" if value is None or value == violation.focus else _shown(value)
         subject = " ".join(filter(None, (path, shown))) or "it"
+        if message.startswith(_NO_MESSAGE):
+            return f"{subject} is found by a query that must find nothing."
         if (shape, SH.message, None) in graph or constraint not in _WORDS:
             return message + ("" if subject == "it" else f" ({subject})")
         limit = (
             graph.value(shape, SH[constraint[0].lower() + constraint[1:]]) if constraint != "Closed" else None
         )
         named = name_of(f"<{limit}>") if limit and limit.n3()[0] == "<" else str(limit)
-        words = _WORDS[constraint].format(named, path=path, subject=subject)
+        if constraint in _COMPARISONS:
+            named = local_name(f"<{limit}>") or named
+        words = _WORDS[constraint].format(named, path=path or "it", subject=subject, value=shown or "it")
         if constraint == "Node" and limit and limit.n3()[0] == "_":
             words = f"{subject} does not fit its shape"
         return words.replace("needs at least 1 of", "needs") + "."

@@ -6,6 +6,7 @@ import pytest
 import rdflib
 from rdflib import SH
 
+import shoetree
 from kb.model.errors import UsageError
 from shoetree.auditing import read_shapes
 from shoetree.checking import check
@@ -61,6 +62,81 @@ def test_values_reach_the_engine_as_they_were_stated(store, violations):
 def test_bad_shapes_are_refused_with_their_cause(violations, shapes, cause):
     with pytest.raises(UsageError, match=cause):
         violations(shapes)
+
+
+@pytest.fixture(scope="module")
+def almanac(tmp_path_factory):
+    """The severities and messages that some shapes give for one book."""
+    folder = tmp_path_factory.mktemp("almanac")
+    book = """:it a schema:Book, :Almanac; schema:name "Tides"@en, "Waters"@en; schema:alternateName "Tides"@en;
+        schema:dateCreated "2024-05-01"^^xsd:date; schema:datePublished "2023-01-01"^^xsd:date ."""
+    with shoetree.open(folder / "store") as store:
+        put(store, "http://a.example/", book)
+
+        def problems(shapes, **options):
+            (folder / "shapes.ttl").write_text(HEAD + shapes)
+            found = check(store.knowledge, None, shapes=folder / "shapes.ttl", **options)
+            return [(each.severity, each.message) for each in found if each.code.startswith("shape")]
+
+        yield problems
+
+
+def test_every_constraint_has_a_sentence(almanac):
+    sentences = {
+        "sh:lessThan schema:datePublished": 'dateCreated "2024-05-01" is not less than its datePublished.',
+        "sh:lessThanOrEquals schema:datePublished": (
+            'dateCreated "2024-05-01" is not less than or equal to its datePublished.'
+        ),
+        "sh:equals schema:expires": 'dateCreated and expires do not both have "2024-05-01".',
+        "sh:disjoint schema:dateCreated": 'dateCreated "2024-05-01" is also its dateCreated.',
+        'sh:languageIn ("de")': 'dateCreated "2024-05-01" is in none of the languages allowed.',
+        "sh:not [sh:nodeKind sh:Literal]": 'dateCreated "2024-05-01" fits a shape that it must not.',
+        "sh:and ([sh:nodeKind sh:IRI])": 'dateCreated "2024-05-01" does not fit all of its shapes.',
+        "sh:xone ([sh:nodeKind sh:IRI])": 'dateCreated "2024-05-01" does not fit exactly one of the alternatives.',
+        "sh:qualifiedValueShape [sh:nodeKind sh:IRI]; sh:qualifiedMinCount 1": (
+            "needs 1 or more of dateCreated that fit the shape for them."
+        ),
+        "sh:qualifiedValueShape [sh:nodeKind sh:Literal]; sh:qualifiedMaxCount 0": (
+            "may have at most 0 of dateCreated that fit the shape for them."
+        ),
+    }
+    shapes = ", ".join(f"[sh:path schema:dateCreated; {constraint}]" for constraint in sentences)
+    found = almanac(f""":S sh:targetClass schema:Book; sh:sparql [sh:select "SELECT $this {{}}"];
+        sh:property {shapes}, [sh:path schema:name; sh:uniqueLang true] .""")
+    assert {message.partition(">: ")[2] for _, message in found} == {
+        *sentences.values(),
+        "has more than one name in one language.",
+        "it is found by a query that must find nothing.",
+    }
+
+
+NO_TARGET = ("error", "No shape has a target, such as sh:targetClass, so nothing was checked.")
+UNUSED = "The shapes select nothing in these documents, so nothing was checked. Their targets are "
+
+
+@pytest.mark.parametrize(
+    ("shape", "expected"),
+    [
+        ("a sh:NodeShape", [NO_TARGET]),
+        ("sh:targetClass schema:Book; sh:deactivated true", [NO_TARGET]),
+        (
+            "sh:targetClass schema:Book, old:Prodcut",
+            [("error", "The target schema:Prodcut is not in schema.org. Did you mean Product or Project?")],
+        ),
+        ("sh:targetClass schema:Product", [("warning", UNUSED + "schema:Product.")]),
+        ("sh:targetSubjectsOf schema:sku", [("warning", UNUSED + "schema:sku.")]),
+        (
+            'sh:targetClass schema:Book; sh:property [sh:path schema:isnb; sh:pattern "^9"]',
+            [("warning", "schema:isnb is not in schema.org. Did you mean issn or isbn?")],
+        ),
+        ("sh:targetClass schema:CreativeWork, schema:Product", []),
+        ("sh:targetSubjectsOf schema:name", []),
+        ("sh:targetNode :it", []),
+        ("a sh:NodeShape . :Almanac a rdfs:Class, sh:NodeShape", []),
+    ],
+)
+def test_shapes_that_check_nothing_say_so(almanac, shape, expected):
+    assert almanac(f":S {shape}; sh:property [sh:path schema:name; sh:minCount 1] .") == expected
 
 
 def reference(shapes, data):
