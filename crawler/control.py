@@ -6,9 +6,12 @@ import tempfile
 import threading
 from contextlib import suppress
 from dataclasses import replace
+from typing import NamedTuple
 
 from crawler.frontier import crawl_state
 from crawler.frontier.crawl_state import CrawlStatus, crawls
+from crawler.frontier.url_status import UrlStatus, url_status
+from crawler.http.urls import origin_of
 from crawler.policy.plan import Plan
 from kb.model.errors import ShoetreeError, StoreError
 from kb.record.crawls import states
@@ -22,12 +25,31 @@ __all__ = [
     "Plan",
     "crawls",
     "fetch_log",
+    "go_on",
+    "log_filter",
+    "one_crawl",
     "pause",
     "resume",
     "start",
     "stop",
     "unfinished",
 ]
+
+
+class LogFilter(NamedTuple):
+    site: str = ""
+    url: str = ""
+    status: UrlStatus | None = None
+
+
+def log_filter(record: Record, text: str, crawl: int | None = None) -> LogFilter:
+    """What a user asks the log for by a host name or a URL. A home page's URL also stands for its whole site."""
+    if "/" not in text:
+        return LogFilter(text.strip())
+    status = url_status(record, text, crawl)
+    if status.url == origin_of(status.url) + "/":
+        return LogFilter(site=status.url, status=status)
+    return LogFilter(url=status.url, status=status)
 
 
 def start(record: Record, plan: Plan) -> int:
@@ -39,7 +61,8 @@ def start(record: Record, plan: Plan) -> int:
     if crawl_state.is_running(record, number):
         raise ShoetreeError(f"This crawl (number {number}) is already running.")
     # While it is `starting`, the record cannot also say that its last refresh came to an end.
-    refresh = earlier.refresh and earlier.state not in crawl_state.ENDED
+    ended = crawl_state.ENDED if plan.refresh else ("finished",)
+    refresh = earlier.refresh and earlier.state not in ended
     stored = crawl_state.stored_plan(plan)
     states.update(record, number, state="starting", wish="", message="", plan=stored, refresh=refresh)
     output = record.folder / f"crawl-{number}.log"
@@ -83,6 +106,20 @@ def resume(record: Record, crawl: int | None = None, *, restart: bool = True) ->
     return [start(record, plan)] if plan else []
 
 
+def go_on(record: Record, crawl: int, max_pages: int | None) -> int:
+    """Continue a crawl that has reached its page limit, under a higher limit or none."""
+    status = one_crawl(record, crawl)
+    if status.state != "limit":
+        raise ShoetreeError(f"Crawl {crawl} is not at its page limit: it is {status.state}.")
+    return start(record, replace(crawl_state.whole_plan(record, status), max_pages=max_pages, refresh=False))
+
+
+def one_crawl(record: Record, crawl: int) -> CrawlStatus:
+    if not (found := crawls(record, crawl)):
+        raise ShoetreeError(f"There is no crawl number {crawl}.")
+    return found[0]
+
+
 def unfinished(record: Record, crawl: int | None = None) -> Plan | None:
     """The plan that continues the given crawl, or else the latest that stopped short."""
     for status in crawls(record, crawl):
@@ -94,9 +131,7 @@ def unfinished(record: Record, crawl: int | None = None) -> Plan | None:
 
 
 def _request(record: Record, crawl: int | None, wish: str) -> list[int]:
-    found = crawls(record, crawl)
-    if crawl is not None and not found:
-        raise ShoetreeError(f"There is no crawl number {crawl}.")
+    found = crawls(record) if crawl is None else [one_crawl(record, crawl)]
     asked = [status.id for status in found if status.active]
     for number in asked:
         states.update(record, number, wish=wish)

@@ -12,6 +12,7 @@ from annotator.routes.index import annotator_blueprint
 from kb.knowledge import KnowledgeBase
 from kb.model.errors import ShoetreeError
 from kb.views.damage import again_if_damaged
+from search_ui.audits import Audits
 from search_ui.failures import refusal
 from search_ui.health import health_blueprint
 from search_ui.layout import install_frame
@@ -49,13 +50,14 @@ def create_app(
     install_frame(app, knowledge)
     app.register_error_handler(ShoetreeError, _refuse)
     app.register_error_handler(HTTPException, _refuse_request)
+    audits = Audits(knowledge)
     for blueprint in (
         search_blueprint(knowledge, settings),
         entities_blueprint(knowledge),
         paths_blueprint(knowledge),
         console_blueprint(knowledge, examples, settings),
-        crawls_blueprint(knowledge),
-        audit_blueprint(knowledge),
+        crawls_blueprint(knowledge, audits),
+        audit_blueprint(knowledge, audits),
         sparql_blueprint(knowledge, settings),
         health_blueprint(knowledge),
         ontologies_blueprint(knowledge),

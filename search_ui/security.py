@@ -71,7 +71,7 @@ class Guard:
         app.before_request(self._check)
         app.after_request(self._add_headers)
         app.jinja_env.globals.update(csrf_token=csrf_token, may_write=self.may_write)
-        app.extensions["csrf_token"] = csrf_token
+        app.extensions.update(csrf_token=csrf_token, may_write=self.may_write)
         blueprint = Blueprint("security", __name__)
         blueprint.add_url_rule("/unlock", "unlock", self._unlock, methods=["GET", "POST"])
         app.register_blueprint(blueprint)

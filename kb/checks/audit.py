@@ -16,6 +16,7 @@ from kb.checks.values import check_completeness, check_values
 from kb.model.document import split_ntriples
 from kb.model.errors import UsageError, did_you_mean
 from kb.model.problems import Problem
+from kb.model.sites import site_of
 from kb.model.terms import plain
 from kb.ontology.schema_org import SCHEMA_IRI
 from kb.record.documents.bodies import read_bodies
@@ -64,7 +65,7 @@ def audit(
     report, findings = Report(), defaultdict[str, list[Finding]](list)
     for summary in record.summaries(None if only is None else sorted(urls)):
         if summary.url in urls:
-            report.documents += 1
+            report.sites[site_of(summary.url)] += 1
             report.problems += (*summary.problems, *_absence(summary, is_alone=len(urls) == 1))
     for problem in find_problems(view_of, record.settings):
         if only is None or problem.source in urls or not problem.source:

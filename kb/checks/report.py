@@ -9,6 +9,7 @@ from typing import NamedTuple
 from kb.checks.finding import as_ascii_compatible
 from kb.model.digests import digest
 from kb.model.problems import Problem, Severity
+from kb.model.sites import site_of
 from kb.model.text import counted
 
 RICH_RESULT = "rich-result"
@@ -28,7 +29,8 @@ class Report:
     problems: list[Problem] = field(default_factory=list)
     unchecked: list[str] = field(default_factory=list)
     """The namespaces whose terms could not be checked, because their vocabularies are not at hand."""
-    documents: int = 0
+    sites: Counter[str] = field(default_factory=Counter)
+    """How many documents of each site were checked. Local files have the empty site."""
     results: dict[str, dict[str, bool]] = field(default_factory=dict)
     """With a profile: for each page, the rich results that it aims at, and whether it qualifies."""
     paths: dict[str, str] = field(default_factory=dict)
@@ -37,6 +39,20 @@ class Report:
     """The problems that an earlier audit did not find; None if there is none to compare with."""
     mended: int = 0
     """How many problems of the earlier audit are gone."""
+
+    @property
+    def documents(self) -> int:
+        return self.sites.total()
+
+    def of_site(self, site: str) -> "Report":
+        """The part that is about one site's documents."""
+        problems = [each for each in self.problems if each.source and site_of(each.source) == site]
+        return Report(
+            problems,
+            sites=Counter({site: self.sites[site]}),
+            results={url: found for url, found in self.results.items() if site_of(url) == site},
+            new=None if self.new is None else self.new.intersection(problems),
+        )
 
     def add_results(self, url: str, verdicts: Iterable[tuple[str, bool]]) -> None:
         """A page qualifies for a rich result if any of its things does."""
@@ -70,7 +86,9 @@ class Report:
         words = [
             counted(counts[name], "note" if name == "info" else name) for name in SEVERITIES if counts[name]
         ]
-        return ", ".join(words) + "." if words else "No problems found."
+        if words:
+            return ", ".join(words) + "."
+        return "No problems found." if self.documents else "There is no document to check."
 
     def features(self) -> dict[str, tuple[list[str], list[str]]]:
         """For each rich result, the pages that qualify, and those that aim at it and do not."""

@@ -1,84 +1,46 @@
 """The store's audit: from a problem to its pages, and from a page to the line."""
 
-import threading
-from concurrent.futures import Future
-from functools import partial
+import dataclasses
 from math import ceil
-from typing import Any, NamedTuple
+from typing import Any
 
 from flask import Blueprint, Response, request
 from werkzeug.exceptions import NotFound
 
 from annotator.responses import respond
-from kb.checks import formats, history
-from kb.checks.audit import PROFILES, Checks, audit
-from kb.checks.report import Group, Report, group_problems
+from kb.checks import formats
+from kb.checks.report import NOT_ELIGIBLE, Group, Report, group_problems
 from kb.knowledge import KnowledgeBase
+from kb.model.errors import closest
 from kb.model.problems import Problem
-from kb.model.sites import site_named, site_of
+from kb.model.sites import site_named, within
+from kb.search.query import LOCAL_FILES
+from search_ui.audits import Audits
 from search_ui.parameters import one_of, perspective_name, required, whole_number
 
 PAGE_SIZE = 50
-_PATIENCE = 10.0
-_KEPT = 2
-_CHECKS = Checks(PROFILES[0])
+_SITES_OFFERED = 5
+_LIKENESS = 0.7
 
 
-class _Audited(NamedTuple):
-    report: Report
-    is_current: bool
-
-
-class _Audits:
-    """One audit runs at a time, in the background. Meanwhile the last one is shown."""
-
-    def __init__(self, knowledge: KnowledgeBase) -> None:
-        self._knowledge = knowledge
-        self._lock = threading.Lock()
-        self._done: dict[str, tuple[object, Report]] = {}
-        self._running: tuple[str, Future[None]] | None = None
-
-    def get(self, perspective: str) -> _Audited | None:
-        position = self._knowledge.record.position()
-        with self._lock:
-            last = self._done.get(perspective)
-            if last and last[0] == position:
-                return _Audited(last[1], True)
-            patience = 0.0 if self._running else _PATIENCE
-            if not self._running:
-                self._running = perspective, Future()
-                threading.Thread(target=self._run, args=(*self._running, position), daemon=True).start()
-            name, finished = self._running
-        try:
-            if name == perspective:
-                finished.result(patience)
-        except TimeoutError:
-            pass
-        last = self._done.get(perspective)
-        return _Audited(last[1], last[0] == position) if last else None
-
-    def _run(self, perspective: str, finished: Future[None], position: object) -> None:
-        record, failure = self._knowledge.record, None
-        try:
-            report = audit(record, partial(self._knowledge.view, perspective), _CHECKS)
-            history.compare_with_last_crawl(record, report, (perspective, _CHECKS.key))
-            others = [item for item in self._done.items() if item[0] != perspective]
-            self._done = dict([*others, (perspective, (position, report))][-_KEPT:])
-        except Exception as error:
-            failure = error
-        with self._lock:
-            self._running = None
-        finished.set_exception(failure) if failure else finished.set_result(None)
-
-
-def audit_blueprint(knowledge: KnowledgeBase) -> Blueprint:
-    blueprint, audits = Blueprint("audit", __name__), _Audits(knowledge)
+def audit_blueprint(knowledge: KnowledgeBase, audits: Audits) -> Blueprint:
+    blueprint = Blueprint("audit", __name__)
 
     def current() -> tuple[Report | None, dict[str, Any]]:
-        audited = audits.get(perspective_name())
-        site, only_new = site_named(request.args.get("site", "").strip()), bool(request.args.get("new"))
-        state = {"ready": bool(audited), "current": bool(audited and audited.is_current), "site": site}
-        return audited and _narrowed(audited.report, site, only_new), state | {"only_new": only_new}
+        """The report, narrowed as the request asks. The state has an `error` if its site has no document."""
+        audited, typed = audits.get(perspective_name()), request.args.get("site", "").strip()
+        site = typed if typed in ("", LOCAL_FILES) else site_named(typed) or typed
+        only_new = bool(request.args.get("new"))
+        state: dict[str, Any] = {"ready": bool(audited), "current": bool(audited and audited.is_current)}
+        state |= {"site": site, "only_new": only_new}
+        if audited is None:
+            return None, state
+        whole = audited.report
+        report = whole.of_site("" if site == LOCAL_FILES else site) if site else dataclasses.replace(whole)
+        report.leave_out(only_new=only_new)
+        if site and not report.documents:
+            state |= {"error": f"No page of {site} has been checked.", "similar": _similar(site, whole)}
+        return report, state
 
     def waiting(state: dict[str, Any]) -> Response:
         response = respond("audit_waiting.html", state, 202)
@@ -94,6 +56,8 @@ def audit_blueprint(knowledge: KnowledgeBase) -> Blueprint:
         format, (report, state) = one_of("format", ("html", "json", "csv", "report")), current()
         if report is None:
             return waiting(state)
+        if "error" in state:
+            return respond("audit.html", state, 404)
         if format == "csv":
             return _download("\ufeff" + "".join(formats.csv_lines(report)), "text/csv", "audit.csv")
         if format == "report":
@@ -119,12 +83,18 @@ def audit_blueprint(knowledge: KnowledgeBase) -> Blueprint:
         report, state = current()
         if report is None:
             return waiting(state)
+        if "error" in state:
+            raise NotFound(state["error"])
         if url := request.args.get("url"):
+            if not any(knowledge.record.summaries([url])):
+                raise NotFound(f"The store has no document at {url}.")
             title, found = url, [each for each in report.problems if each.source == url]
         elif name := request.args.get("result"):
-            missed = set(report.features().get(name, ([], []))[1])
+            if name not in (features := report.features()):
+                raise NotFound(f"No page aims at a rich result called {name}.")
+            missed = set(features[name][1])
             title = f"Pages that do not qualify for {name}"
-            found = [each for each in report.problems if each.source in missed and each.severity == "error"]
+            found = [each for each in report.problems if each.source in missed and _may_keep_from(name, each)]
         else:
             key = required("group")
             group = next((each for each in group_problems(report) if each.key == key), None)
@@ -138,14 +108,16 @@ def audit_blueprint(knowledge: KnowledgeBase) -> Blueprint:
     return blueprint
 
 
-def _narrowed(report: Report, site: str, only_new: bool) -> Report:
-    narrow = Report(report.problems, [], report.documents, report.results, {}, report.new, report.mended)
-    if site:
-        narrow.results = {url: found for url, found in report.results.items() if site_of(url) == site}
-        narrow.problems = [each for each in report.problems if site_of(each.source) == site]
-        narrow.documents, narrow.mended = len(narrow.results), 0
-    narrow.leave_out(only_new=only_new)
-    return narrow
+def _similar(site: str, report: Report) -> list[str]:
+    """The checked sites that a user may have meant: on another port or subdomain, or spelt alike."""
+    related = [each for each in report.sites if each and (within(each, site) or within(site, each))]
+    return list(dict.fromkeys([*sorted(related), *closest(site, report.sites, _LIKENESS)]))[:_SITES_OFFERED]
+
+
+def _may_keep_from(result: str, problem: Problem) -> bool:
+    return problem.severity == "error" or (
+        problem.code == NOT_ELIGIBLE and problem.message.startswith(result)
+    )
 
 
 def _paged(items: list[Any]) -> tuple[list[Any], dict[str, int]]:

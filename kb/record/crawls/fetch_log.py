@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import sqlalchemy as sa
 
-from kb.model.sites import site_named
+from kb.model.sites import site_named, site_of
 from kb.record.crawls.tables import fetches
 from kb.record.record import Record
 
@@ -65,6 +65,7 @@ def fetch_log(
     outcome: str = "",
     before: int | None = None,
     limit: int = 50,
+    url: str = "",
 ) -> list[Fetch]:
     """Entries, newest first. For the next page, pass the last one's id as `before`."""
     query = sa.select(*(fetches.c[name] for name in Fetch._fields)).order_by(fetches.c.id.desc()).limit(limit)
@@ -72,6 +73,8 @@ def fetch_log(
         query = query.where(fetches.c.crawl == crawl)
     if site:
         query = query.where(fetches.c.site == site_named(site))
+    if url:
+        query = query.where(fetches.c.site == site_of(url), fetches.c.url == url)
     if outcome:
         query = query.where(fetches.c.outcome == outcome)
     if before is not None:

@@ -37,14 +37,12 @@ def count_sites_and_marked(record: Record) -> tuple[int, int]:
     return sites, marked
 
 
-def markup_of_site(
-    record: Record, site: str
-) -> list[tuple[str, list[str], list[tuple[str, str, int | None, str]]]]:
-    """The URL, syntaxes and problems of each of a site's documents."""
-    query = sa.select(documents.c.url, documents.c.syntaxes, documents.c.problems)
+def syntaxes_of_site(record: Record, site: str) -> list[tuple[str, list[str]]]:
+    """The URL and syntaxes of each of a site's documents."""
+    query = sa.select(documents.c.url, documents.c.syntaxes)
     with record.reading() as connection:
         rows = connection.execute(query.where(documents.c.site == site).order_by(documents.c.url))
-        return [(url, syntaxes, problems) for url, syntaxes, problems in rows]
+        return [(url, syntaxes) for url, syntaxes in rows]
 
 
 def titles(record: Record) -> list[tuple[str, str]]:

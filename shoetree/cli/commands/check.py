@@ -125,7 +125,8 @@ def check(
             checked = auditing.checked_sources(knowledge, sources, perspective, checks)
             knowledge, report = stack.enter_context(checked)
         if keep or not names:
-            history.compare_with_last_crawl(knowledge.record, report, (perspective, checks.key, *names))
+            record, subject = knowledge.record, (perspective, checks.key, *names)
+            history.keep(record, history.compare_with_last_crawl(record, report, subject))
         if earlier is not None:
             history.compare(report, earlier)
         report.leave_out({code.strip().lower() for codes in ignore or () for code in codes.split(",")}, new)

@@ -10,7 +10,7 @@ import typer
 
 from kb.model.errors import ShoetreeError, UsageError
 from shoetree.cli.options import DEFAULT_STORE_PATH, ReportFormat, ReportOption, StoreOption
-from shoetree.cli.terminal import emit_json, say, say_table, warn
+from shoetree.cli.terminal import emit_json, one_line, say, say_table, warn
 
 if TYPE_CHECKING:
     from crawler.policy.plan import Plan
@@ -235,7 +235,14 @@ def _say_asked(verb: str, numbers: list[int]) -> None:
 
 def log(
     number: NumberArgument = None,
-    site: Annotated[str, typer.Option(metavar="HOST", help="Only this site.", show_default=False)] = "",
+    site: Annotated[
+        str,
+        typer.Option(
+            metavar="HOST",
+            help="Only this site. A page's URL says why it is or is not stored.",
+            show_default=False,
+        ),
+    ] = "",
     outcome: Annotated[
         str,
         typer.Option(metavar="NAME", help="Only this outcome, such as failed or robots.", show_default=False),
@@ -247,15 +254,18 @@ def log(
     format: ReportOption = ReportFormat.TEXT,
 ) -> None:
     """Show the log of fetches, oldest first."""
-    from kb.record.crawls.fetch_log import OUTCOMES, fetch_log
+    from crawler.control import OUTCOMES, fetch_log, log_filter
     from shoetree.cli.progress import open_record
 
     if outcome and outcome.lower() not in OUTCOMES:
         raise UsageError(f"{outcome!r} is not an outcome. Choose from: {', '.join(OUTCOMES)}.")
     with open_record(store, create=False) as record:
-        entries = fetch_log(record, number, site, outcome.lower(), limit=limit)[::-1]
+        site, url, status = log_filter(record, site, number)
+        entries = fetch_log(record, number, site, outcome.lower(), limit=limit, url=url)[::-1]
     if format == ReportFormat.JSON:
         return emit_json([entry._asdict() for entry in entries])
+    if status:
+        say("\n".join(map(one_line, (status.verdict, *status.reasons))) + "\n")
     rows = [
         (moment(each.at), each.outcome, str(each.status or ""), str(each.facts or ""), each.url, each.detail)
         for each in entries

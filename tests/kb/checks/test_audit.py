@@ -95,7 +95,9 @@ def test_the_line_is_that_of_the_thing_at_fault(tmp_path, encoding):
 def test_what_is_new_is_told_from_what_was_there(store):
     def audit():
         report = audit_store(store.knowledge, "web", Checks())
-        history.compare_with_last_crawl(store.knowledge.record, report, "all")
+        history.keep(
+            store.knowledge.record, history.compare_with_last_crawl(store.knowledge.record, report, "all")
+        )
         return report
 
     put(store, "http://a.example/old", page(type="Offer", price=-1))
