@@ -34,6 +34,8 @@ class Encoding:
         self._numbers: dict[tuple[str, Term], int] = {}
         self._predicates: dict[tuple[Expression, bool], str] = {}
         self._individuals = 0
+        self.links_everything = False
+        """Whether an axiom uses the property that links any two things."""
         for axiom in axioms:
             self._axiom(axiom)
 
@@ -69,6 +71,7 @@ class Encoding:
         }
         for name, predicate in fixed.items():
             if link == OWL(f"{name}Property"):
+                self.links_everything |= name == "topObject"
                 return f"{predicate}({start}, {end})"
         target = "value" if link in self.context.data_properties else "thing"
         number = self._number("property", link, f"{{ link(@, X, Y) }} :- thing(X), {target}(Y).")

@@ -82,7 +82,13 @@ def example(loaded: LoadedOntology, name: str, excluded: list[str], size: int, t
     wanted: Expression = node("and", kind, *(node("not", other) for other in others)) if others else kind
     search = run_limited(find_model, loaded.axioms.bare(), wanted, size, time_limit=time_limit)
     if search.model:
-        return described(loaded, search)
+        found = described(loaded, search)
+        if len(found.things) == size:
+            advice = (
+                "It has as many things as were allowed, so one may play several parts. Try a larger size."
+            )
+            found.note = f"{found.note} {advice}".strip()
+        return found
     asked = " and not ".join(map(loaded.name, [kind, *others]))
     text = (
         f"No example of {asked} was found with up to {search.ruled_out} thing{'s' * (search.ruled_out != 1)}."
@@ -109,8 +115,10 @@ def described(loaded: LoadedOntology, search: Search) -> Example:
     pairs = [names_in(axiom.parts) for axiom in axioms.logical if axiom.kind == "InverseOf"]
     inverses = grouped(link for pair in pairs if len(pair) == 2 for link in (pair, pair[::-1]))  # type: ignore[misc]
     true = set(model.links)
-    things = []
+    things, unlinked = [], model.unlinked_individuals()
     for number, name in names.items():
+        if number in unlinked:
+            continue
         kinds = _lowest([kind for member, kind in model.members if member == number], classes)
         things.append(Thing(name, sorted(map(loaded.name, kinds)), []))
         own = [(link, end) for start, link, end in model.links if start == number]
@@ -120,8 +128,14 @@ def described(loaded: LoadedOntology, search: Search) -> Example:
                 if not (is_back and any((end, back, number) in true for back in inverses.get(link, ()))):
                     shown = names[end] if isinstance(end, int) else show_argument(end)
                     things[-1].links.append((loaded.name(link), shown))
-    note = f"The ontology's {search.facts_left_out:,} facts about individuals do not bear on it, and are left out."
-    return Example(things, model, note * bool(search.facts_left_out))
+    notes = []
+    if unlinked:
+        notes.append(
+            f"Not shown, since nothing links to them: {', '.join(sorted(names[n] for n in unlinked))}."
+        )
+    if count := search.facts_left_out:
+        notes.append(f"The ontology's {count:,} facts about individuals do not bear on it, and are left out.")
+    return Example(things, model, " ".join(notes))
 
 
 def _lowest(terms: list[Term], taxonomy: Taxonomy) -> list[Term]:

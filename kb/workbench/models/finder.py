@@ -1,9 +1,11 @@
 """Looking for a small model in which a class has a member."""
 
 import time
+from collections import defaultdict
 from typing import NamedTuple
 
 from kb.model.errors import ShoetreeError
+from kb.model.graphs import nearest_first
 from kb.model.terms import Term
 from kb.ontology.owl.functional import FunctionalWriter
 from kb.ontology.owl.locality import module, module_for
@@ -12,12 +14,13 @@ from kb.workbench.models.encoding import Encoding
 
 DEFAULT_SIZE, MAX_SIZE = 10, 40
 _SECONDS_FOR_TIDYING, _CONFLICTS_FOR_TIDYING, _MOST_TERMS_TIDIED = 3, 2000, 120
-_COINCIDENCES = """
+_SAID_OF_INDIVIDUALS = """
 known(X) :- named(_, X).
-#minimize { 1, C, D: member(C, X), member(D, X), C < D; 1, P: link(P, X, X) }.
-#minimize { 1@1, first: known(1); 1@1, C, X: member(C, X), known(X); 1@1, P, X, Y, from: link(P, X, Y), known(X);
-    1@1, P, X, Y, to: link(P, X, Y), known(Y); 1@1, I, J, same: named(I, X), named(J, X), I < J }.
+#minimize { 1@2, first: known(1); 1@1, C, X: member(C, X), known(X); 1@1, P, X, Y, from: link(P, X, Y), known(X);
+    1@1, P, X, Y, to: link(P, X, Y), known(Y); 1@2, I, J, same: named(I, X), named(J, X), I < J }.
+#minimize { 1, P: link(P, X, X) }.
 """
+_SHARED_MEMBERS = "#minimize { 1, C, D: member(C, X), member(D, X), C < D }."
 
 
 class Model(NamedTuple):
@@ -27,6 +30,11 @@ class Model(NamedTuple):
     members: list[tuple[int, Term]]
     links: list[tuple[int, Term, int | Term]]
     names: list[tuple[int, Term]]
+
+    def unlinked_individuals(self) -> set[int]:
+        """The things that are there only because the ontology names them."""
+        linked = {1, *(thing for start, _, end in self.links for thing in (start, end))}
+        return {thing for thing, _ in self.names} - linked
 
 
 class Search(NamedTuple):
@@ -50,7 +58,7 @@ def find_model(axioms: Axioms, wanted: Expression, size: int, deadline: float, t
     program = "\n".join([f":- not {encoding.member(wanted, '1')}.", *encoding.lines])
     for count in range(1, size + 1):
         model, is_decided = _solve(encoding, program, count, deadline)
-        if model and tidy and len(encoding.terms) <= _MOST_TERMS_TIDIED:
+        if model and tidy:
             model = _tidied(model, encoding, program, size, deadline)
         if model or not is_decided:
             return Search(model, count - 1, left_out)
@@ -58,25 +66,61 @@ def find_model(axioms: Axioms, wanted: Expression, size: int, deadline: float, t
 
 
 def _tidied(model: Model, encoding: Encoding, program: str, size: int, deadline: float) -> Model:
-    """The smallest model makes a pizza of Italy to save a thing. Take a larger one with fewer such coincidences."""
+    """The smallest model makes a pizza of Italy to save a thing. Take one with the fewest such coincidences.
+
+    That is quickest to find with room to spare, so the search starts there, and goes down while nothing is lost.
+    Unlinked individuals do not count against `size`.
+    """
+    if not any(_coincidences(model)):
+        return model
+    program += _SAID_OF_INDIVIDUALS + (_SHARED_MEMBERS if len(encoding.terms) <= _MOST_TERMS_TIDIED else "")
     enough = time.process_time() + _SECONDS_FOR_TIDYING
-    for count in range(model.size + 1, size + 1):
-        if count > model.size + 2 or not any(_coincidences(model)) or time.process_time() > enough:
+    smallest = model.size
+    count = min(size, max(DEFAULT_SIZE, 2 * smallest)) + min(len(model.names), size)
+    while count >= smallest and time.process_time() < enough:
+        other, _ = _solve(encoding, program, count, deadline, _CONFLICTS_FOR_TIDYING)
+        if other is None:
             break
-        other, _ = _solve(encoding, program + _COINCIDENCES, count, deadline, _CONFLICTS_FOR_TIDYING)
-        model = other if other and _coincidences(other) < _coincidences(model) else model
+        other = other if encoding.links_everything else _without_spare_things(other)
+        if other.size - len(other.unlinked_individuals()) <= size:
+            if (_coincidences(other), other.size) >= (_coincidences(model), model.size):
+                break
+            model = other
+        count = other.size - 1
     return model
 
 
-def _coincidences(model: Model) -> tuple[int, int]:
-    """What `_COINCIDENCES` counts: what is said of individuals; then loops, and classes that share a member."""
+def _without_spare_things(model: Model) -> Model:
+    """What no chain of links joins to the first thing or to an individual can go, and every axiom still holds."""
+    neighbours: dict[int, list[int]] = defaultdict(list)
+    for start, _, end in model.links:
+        if isinstance(end, int):
+            neighbours[start].append(end)
+            neighbours[end].append(start)
+    needed = nearest_first([1], neighbours.get)
+    needed += nearest_first((thing for thing, _ in model.names if thing not in needed), neighbours.get)
+    numbers = {thing: number for number, thing in enumerate(needed, 1)}
+    return Model(
+        len(numbers),
+        [(numbers[thing], kind) for thing, kind in model.members if thing in numbers],
+        [
+            (numbers[start], link, numbers[end] if isinstance(end, int) else end)
+            for start, link, end in model.links
+            if start in numbers
+        ],
+        [(numbers[thing], name) for thing, name in model.names],
+    )
+
+
+def _coincidences(model: Model) -> tuple[int, int, int]:
+    """Individuals that are one, or are the first thing; what is said of them; then loops and shared members."""
     named = {thing for thing, _ in model.names}
     pairs = {(one, other) for x, one in model.members for y, other in model.members if x == y and one < other}
     loops = {link for start, link, end in model.links if start == end}
     said = sum((start in named) + (end in named) for start, _, end in model.links)
-    said += sum(thing in named for thing, _ in model.members) + (1 in named)
+    said += sum(thing in named for thing, _ in model.members)
     twins = sum(x == y and one < other for x, one in model.names for y, other in model.names)
-    return said + twins, len(pairs) + len(loops)
+    return twins + (1 in named), said, len(pairs) + len(loops)
 
 
 def _solve(

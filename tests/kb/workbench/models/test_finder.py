@@ -44,6 +44,17 @@ def test_a_margherita_is_no_country(ontologies):
     assert 1 not in dict(model.names)
 
 
+@pytest.mark.parametrize("size", [10, 20])
+def test_no_part_of_an_american_is_a_country(ontologies, size):
+    loaded = from_file(ontologies / "pizza.owl")
+    found = described(loaded, search(loaded, "American", size))
+    assert all(map(Interpretation(found.model).satisfies, loaded.axioms.logical))
+    named = {thing.name: thing.classes for thing in found.things if not thing.name.startswith("x")}
+    assert named == {"America": ["Country"], "Italy": ["Country"]}
+    assert len(found.things) == 9
+    assert found.note == "Not shown, since nothing links to them: England, France, Germany."
+
+
 def test_things_are_kept_apart_where_there_is_room():
     loaded = from_file(DATA / "heart.ofn")
     assert search(loaded, "HeartWall", 1).model.size == 1
