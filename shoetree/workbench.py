@@ -1,5 +1,6 @@
 """Opening what a user names to `shoetree ontology`: a file, a URL, standard input, or a store's ontology."""
 
+import dataclasses
 import re
 from collections.abc import Iterable, Iterator
 from contextlib import ExitStack, suppress
@@ -10,13 +11,15 @@ from urllib.parse import urlsplit
 from urllib.request import url2pathname
 
 import shoetree
+from kb.model.document import Document
 from kb.model.errors import QueryError, ShoetreeError
 from kb.model.problems import Problem
-from kb.record.documents.entries import Content
+from kb.record.documents.entries import Content, Page
 from kb.settings import KnowledgeSettings
 from kb.workbench.loaded_ontology import LoadedOntology
 from kb.workbench.loader import OntologyLoader, open_document, require_ontology
 from kb.workbench.output import as_content
+from kb.workbench.xml_catalog import FILE_NAME, read_catalog
 from markup.ontology_files import read_ontology
 from shoetree.settings import read_settings
 from shoetree.sources import is_url, open_source
@@ -35,6 +38,7 @@ class Workbench(ExitStack):
     def __init__(self, store: Path, extras: Iterable[str] = (), with_imports: bool = True) -> None:
         super().__init__()
         self.path, self.extras, self.with_imports = store, list(extras), with_imports
+        self._files: dict[str, tuple[Page, Document]] = {}
 
     @cached_property
     def has_store(self) -> bool:
@@ -68,8 +72,12 @@ class Workbench(ExitStack):
                     raise QueryError(f"There is no file {name}. {error}") from None
         main, problems = self._read(name)
         others = [self._read(extra)[0] for extra in self.extras]
-        loaded = open_document(main, others, lambda iri, urls: self._find(main, iri, urls), self.with_imports)
-        return require_ontology(loaded, name, problems)
+        loaded = open_document(
+            main, others, lambda iri, urls: self._find(main, iri, urls, problems), self.with_imports
+        )
+        loaded = require_ontology(loaded, name, problems)
+        loaded.files = {url: self._files[url] for url in loaded.contents if url in self._files}
+        return loaded
 
     def _read(self, source: str) -> tuple[Content, list[Problem]]:
         page, contexts = open_source(source, store=self.path)
@@ -77,10 +85,20 @@ class Workbench(ExitStack):
             document = read_ontology(page.body, page.url, page.media_type, contexts)
         except ShoetreeError as error:
             raise type(error)(f"Cannot read {source}: {error}.") from None
-        return as_content(document), document.problems
+        self._files[document.url] = page, document
+        return as_content(document), list(document.problems)
 
-    def _find(self, main: Content, wanted: str, urls: list[str]) -> list[Content]:
-        """What a file builds on is looked for beside it, then in the store. Nothing is fetched."""
+    def _find(self, main: Content, wanted: str, urls: list[str], problems: list[Problem]) -> list[Content]:
+        """What a file builds on is looked for in its XML catalog, beside it, then in the store. Nothing is fetched.
+
+        A catalog that fails adds to `problems`.
+        """
+        try:
+            if listed := _in_catalog(main.url, wanted):
+                return [dataclasses.replace(self._read(str(listed))[0], aliases=(wanted,))]
+        except ShoetreeError as error:
+            message = f"{FILE_NAME} was of no use for {wanted}. {error}"
+            problems.append(Problem("unknown-ontology", "error", main.url, None, message))
         for path in _neighbours(main.url, wanted, urls):
             with suppress(ShoetreeError):
                 content = self._read(str(path))[0]
@@ -94,6 +112,13 @@ def _is_file(name: str) -> bool:
         return Path(name).exists() and not Path(name).is_dir()
     except OSError:
         return False
+
+
+def _in_catalog(url: str, wanted: str) -> Path | None:
+    if not url.startswith("file:"):
+        return None
+    catalog = Path(url2pathname(urlsplit(url).path)).with_name(FILE_NAME)
+    return read_catalog(catalog).file_of(wanted) if catalog.is_file() else None
 
 
 def _neighbours(url: str, wanted: str, urls: list[str]) -> Iterator[Path]:

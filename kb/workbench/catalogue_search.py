@@ -8,9 +8,10 @@ from typing import NamedTuple
 
 from kb.model.namespaces import OWL, is_built_in
 from kb.model.ontology import Ontology
-from kb.model.rules import relation_of
+from kb.model.rules import Rule, relation_of
 from kb.model.terms import Term, is_iri, local_name, plain, term_id
 from kb.model.verbalize import as_words
+from kb.ontology.compatibility import carry_over
 from kb.ontology.owl.rdf_ontologies import ontology_iri
 from kb.ontology.ownership import version_order
 from kb.reasoning.dl.taxonomy import grouped
@@ -196,7 +197,39 @@ class Inventory:
             if all(word in f"{item.name} {item.iri} {item.description}".casefold() for word in words)
         ]
 
-    def users_of(self, terms: list[Term]) -> dict[str, list[Term]]:
+    def _earlier_versions(self, loaded: LoadedOntology) -> list[Ontology]:
+        """Those whose pages an ontology's perspective holds too."""
+        catalogue = self.catalogue
+        return [
+            catalogue.names.get(iri) or catalogue.ontology(iri) for iri in loaded.ontology.compatible_with
+        ]
+
+    def earlier_terms(self, loaded: LoadedOntology) -> dict[Term, Term]:
+        """Each term of the versions that an ontology is compatible with, and its own term for that."""
+        found = {}
+        for version in self._earlier_versions(loaded):
+            for link in carry_over(version, loaded.ontology):
+                old, new = (
+                    (link.body[0].predicate, link.head[0].predicate)
+                    if isinstance(link, Rule)
+                    else link.arguments
+                )
+                found[old] = new
+        return found
+
+    def users_in(self, loaded: LoadedOntology, terms: list[Term]) -> dict[str, list[Term]]:
+        """The documents that use some of an ontology's terms, as it or a compatible earlier version names them."""
+        meant = {term: term for term in terms}
+        meant |= {old: new for old, new in self.earlier_terms(loaded).items() if new in meant}
+        versions = (self.catalogue.ontology(loaded.ontology.iri), *self._earlier_versions(loaded))
+        own = {url for version in versions if version.language == "rdf" for url in version.sources}
+        return {
+            url: sorted({meant[term] for term in used})
+            for url, used in self._users_of(list(meant)).items()
+            if url not in own
+        }
+
+    def _users_of(self, terms: list[Term]) -> dict[str, list[Term]]:
         """The documents whose facts use any of the terms, each with those that it uses."""
         ids = {term_id(term): term for term in terms}
         query = " UNION ".join(

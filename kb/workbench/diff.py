@@ -6,11 +6,12 @@ from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, NamedTuple
 
 from kb.model.rules import relation_of
-from kb.model.terms import Term, local_name, plain
+from kb.model.terms import Term, iri, local_name, plain
 from kb.ontology.owl.structure import Node, names_in, node, nodes_in, renamed, sides_of, subject_of
 from kb.ontology.shoe.base import DATA_TYPES
 from kb.ontology.shoe.references import value_types
 from kb.reasoning.dl.taxonomy import Taxonomy, stated_links
+from kb.workbench.annotation_diff import annotation_changes
 from kb.workbench.descriptions import in_logic
 from kb.workbench.loaded_ontology import LoadedOntology
 
@@ -58,6 +59,14 @@ class OntologyDiff:
     obstacles: list[str]
     broken_pages: list[Breakage] | None
     """None without a store to look in."""
+    annotations_changed: list[str]
+    """Those of the ontology itself, and of other ontologies' terms."""
+
+    @property
+    def differs(self) -> bool:
+        terms = (self.terms_added, self.terms_removed, self.terms_changed)
+        axioms = (self.axioms_added, self.axioms_removed, self.axioms_changed)
+        return any((*terms, *axioms, self.annotations_changed))
 
     @property
     def verdict(self) -> str:
@@ -81,14 +90,10 @@ def compare(old: LoadedOntology, new: LoadedOntology, inventory: "Inventory | No
 
     details: dict[Term, list[str]] = defaultdict(list)
     for term, other in kept.items():
-        for aspect, tell in (
-            ("", _shape),
-            ("label ", LoadedOntology.label),
-            ("description ", LoadedOntology.description),
-        ):
-            if (before := tell(old, term)) != (after := tell(new, other)):
-                shown = (repr(before), repr(after)) if aspect else (before, after)
-                details[term].append(f"{aspect}{shown[0]} became {shown[1]}")
+        if (before := _shape(old, term)) != (after := _shape(new, other)):
+            details[term].append(f"{before} became {after}")
+        if changes := annotation_changes(old, new, term, other, kept):
+            details[term] += changes
     earlier = {other: term for term, other in kept.items()}
     touched = {*map(subject_of, gone), *(earlier.get(subject_of(axiom) or "") for axiom in fresh)}
     for term in filter(touched.__contains__, kept):
@@ -117,7 +122,16 @@ def compare(old: LoadedOntology, new: LoadedOntology, inventory: "Inventory | No
         not obstacles,
         obstacles,
         None if inventory is None else _breakages(old, new, broken, inventory),
+        _other_annotations(old, new, kept),
     )
+
+
+def _other_annotations(old: LoadedOntology, new: LoadedOntology, kept: dict[Term, Term]) -> list[str]:
+    headers = iri(old.own.iri), iri(new.own.iri)
+    found = [f"the ontology: {text}" for text in annotation_changes(old, new, *headers, kept)]
+    for term in sorted({*old.own.annotations, *new.own.annotations} - {*old.terms, *new.terms, *headers}):
+        found += [f"{new.name(term)}: {text}" for text in annotation_changes(old, new, term, term, kept)]
+    return found
 
 
 def _listed(
@@ -207,7 +221,7 @@ def _pair_up(gone: list[Node], fresh: list[Node], kept: dict[Term, Term]) -> dic
 def _breakages(
     old: LoadedOntology, new: LoadedOntology, terms: list[Term], inventory: "Inventory"
 ) -> list[Breakage]:
-    users = inventory.users_of(terms)
+    users = inventory.users_in(old, terms)
     wanted = set(terms)
     versions = (old.ontology.iri, new.ontology.iri)
     for part in inventory.catalogue.parts:
@@ -215,7 +229,7 @@ def _breakages(
             atoms = [*part.facts, *(atom for rule in part.rules for atom in (*rule.head, *rule.body))]
             if used := wanted & {term for atom in atoms for term in (atom.predicate, *atom.arguments)}:
                 users |= {url: [*users.get(url, ()), *used] for url in part.sources}
-    for iri in versions:
-        if (version := inventory.catalogue.ontology(iri)).language == "rdf":
+    for address in versions:
+        if (version := inventory.catalogue.ontology(address)).language == "rdf":
             users = {url: used for url, used in users.items() if url not in version.sources}
     return [Breakage(url, sorted({old.name(term) for term in used})) for url, used in sorted(users.items())]

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from pathlib import Path
 
-from kb.model.document import split_ntriples
+from kb.model.document import Document, split_ntriples
 from kb.model.errors import QueryError
 from kb.model.namespaces import NOTHING, OWL, PREFIX_OF, THING, is_built_in
 from kb.model.ontology import Kind, Ontology
@@ -26,7 +26,7 @@ from kb.ontology.schema_org import SCHEMA_IRI, published_triples
 from kb.ontology.shoe.references import resolve_reference
 from kb.reasoning.dl.classification import Classification, classify
 from kb.reasoning.dl.taxonomy import Taxonomy, grouped, property_links
-from kb.record.documents.entries import Content
+from kb.record.documents.entries import Content, Page
 
 _CODE = re.compile(r"[A-Za-z]*[_:-]?[0-9]{3,}")
 _BUILT_IN = {SCHEMA_IRI: published_triples, MAPPING_IRI: mapping_triples}
@@ -43,11 +43,18 @@ class LoadedOntology:
     problems: list[Problem] = field(default_factory=list)
     """What reading its documents found wrong."""
     cache: tuple[Path, str] | None = None
+    files: Mapping[str, tuple[Page, Document]] = field(default_factory=dict)
+    """Those of its documents that are in no store, as they were given and as they were read."""
     _classified: dict[float, Classification] = field(default_factory=dict, init=False)
 
     @property
     def is_stored(self) -> bool:
         return self.cache is not None
+
+    @property
+    def title(self) -> str:
+        """The name that a store gives it, or would. An upload goes by another, which is secret."""
+        return self.catalogue.ontology(self.ontology.iri).name
 
     @cached_property
     def ancestors(self) -> list[Ontology]:
@@ -103,7 +110,7 @@ class LoadedOntology:
     def has_at_hand(self, ontology: str) -> bool:
         """Some files give an ontology one IRI, while others import it by the namespace of its terms."""
         found = self.catalogue.names.get(ontology)
-        if is_built_in(f"<{ontology}#>") or (found and found.known):
+        if ontology in _BUILT_IN or is_built_in(f"<{ontology}#>") or (found and found.known):
             return True
         return any(namespace_iri(term) == ontology for term in self.catalogue.definitions)
 
@@ -164,6 +171,9 @@ class LoadedOntology:
         if _CODE.fullmatch(name) and (label := self.label(term)):
             return f"'{label}'" if " " in label else label
         return name if self._choose(self._namesakes.get(name, [term])) == [term] else self._prefixed(term)
+
+    def has_name(self, name: str) -> bool:
+        return name in self._namesakes
 
     def _prefixed(self, term: Term) -> str:
         owner = self.catalogue.ontology(self.catalogue.owner(term)).name

@@ -21,7 +21,7 @@ _SIDE = r"\s*(<[^<>]+>|[^<>=]+?)\s*"
 
 
 def default_name(first: LoadedOntology, second: LoadedOntology) -> str:
-    names = (re.split("[/:]", loaded.ontology.name.partition("@")[0])[-1] for loaded in (first, second))
+    names = (re.split("[/:]", loaded.title.partition("@")[0])[-1] for loaded in (first, second))
     return legal_name("-".join(names) + "-map")
 
 
@@ -50,6 +50,7 @@ def as_rows(
     return [
         {
             "number": number,
+            "key": item.key,
             "first": plain(item.first),
             "first_name": first.name(item.first),
             "relation": item.relation,
@@ -95,10 +96,12 @@ def as_owl(
 ) -> Axioms:
     mapping = Axioms(MAPPING_NAMESPACE + name)
     mapping.annotations[iri(mapping.iri)] = [
-        (RDFS("comment"), literal(f"Maps {first.ontology.name} to {second.ontology.name}.")),
+        (RDFS("comment"), literal(f"Maps {first.title} to {second.title}.")),
         *((OWL("imports"), iri(loaded.own.iri)) for loaded in (first, second)),
     ]
     for item in accepted:
+        if not (first.kind(item.first) and second.kind(item.second)):
+            raise UsageError(f"The pair {item.in_words(first, second)} has a term that is gone. Remove it.")
         arguments = shape(first, item.first)
         mapping.logical += _axioms(item, len(arguments))
         if len(arguments) == 2 and arguments[1]:
@@ -115,7 +118,7 @@ def as_shoe(
 
     def call(term: Term) -> str:
         loaded = first if first.kind(term) else second
-        return f"{loaded.name(term)} of {loaded.ontology.name}"
+        return f"{loaded.name(term)} of {loaded.title}"
 
     builder = ShoeBuilder(header, mapping, {}, [first.catalogue, second.catalogue], call)
     for loaded in (first, second):

@@ -55,6 +55,16 @@ def other_language(loaded: LoadedOntology) -> str:
     return "turtle" if loaded.ontology.language == "shoe" else "shoe"
 
 
+def check_shoe_id(identifier: str | None) -> None:
+    if identifier and legal_name(identifier) != identifier:
+        raise UsageError(f"A SHOE id has letters, digits and hyphens, such as {legal_name(identifier)}.")
+
+
+def check_shoe_version(version: str | None) -> None:
+    if version and not re.fullmatch(r"[0-9]+(\.[0-9]+)*", version):
+        raise UsageError(f"A SHOE version is digits and dots, such as 1.0, not {version!r}.")
+
+
 def convert(
     loaded: LoadedOntology,
     format: str,
@@ -66,10 +76,8 @@ def convert(
         raise UsageError(f"{format!r} is not a format. Choose from {', '.join(FORMATS)}.")
     if (identifier or version) if format in OWL_FORMATS else iri:
         raise UsageError("An IRI is for conversion to OWL; an id and a version are for conversion to SHOE.")
-    if identifier and legal_name(identifier) != identifier:
-        raise UsageError(f"A SHOE id has letters, digits and hyphens, such as {legal_name(identifier)}.")
-    if version and not re.fullmatch(r"[0-9]+(\.[0-9]+)*", version):
-        raise UsageError(f"A SHOE version is digits and dots, such as 1.0, not {version!r}.")
+    check_shoe_id(identifier)
+    check_shoe_version(version)
     if iri:
         checked_base(iri)
     if format not in OWL_FORMATS:

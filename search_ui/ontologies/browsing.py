@@ -20,8 +20,8 @@ from kb.workbench.diagrams import class_diagram, ontology_diagram
 from kb.workbench.instances import instances
 from kb.workbench.loaded_ontology import LoadedOntology
 from markup.encoding import decode
+from search_ui.ontologies.opening import OpenOntologies
 from search_ui.ontologies.rendering import (
-    OpenOntologies,
     Showing,
     download,
     named_file,
@@ -29,6 +29,7 @@ from search_ui.ontologies.rendering import (
     page,
     paged,
 )
+from search_ui.ontologies.visitors import known_visitor
 from search_ui.parameters import current_view, whole_number
 
 _LISTINGS, _HITS, _ROWS, _INSTANCES, _SOURCE_CHARACTERS = 100, 50, 500, 50, 100_000
@@ -75,14 +76,21 @@ def add_browsing(blueprint: Blueprint, ontologies: OpenOntologies) -> None:
         total, hits = inventory.search(text, _HITS, scope.iri if scope else None)
         picture = "" if text else ontology_diagram(inventory.listings, ontology_url)
         data = {"q": text, "ontologies": listings, **paging, "total_terms": total, "terms": hits}
-        return respond("ontologies/catalogue.html", data, picture=Markup(picture), scope=scope)
+        return respond(
+            "ontologies/catalogue.html",
+            data,
+            picture=Markup(picture),
+            scope=scope,
+            uploads=ontologies.uploads.names(known_visitor()),
+        )
 
     @blueprint.get("/ontology")
     def ontology() -> Response:
-        loaded, inventory = ontologies.open(), ontologies.inventory()
+        original, inventory = ontologies.open(), ontologies.inventory()
+        loaded = ontologies.drafted(original)
         classified, name = loaded.classified(ontologies.time_limit), loaded.ontology.name
         data = {
-            "ontology": listing_of(loaded, inventory),
+            "ontology": listing_of(original, inventory),
             "version": loaded.ontology.version,
             "sources": loaded.ontology.sources,
             "statistics": _figures(loaded, ontologies.time_limit),
@@ -97,12 +105,13 @@ def add_browsing(blueprint: Blueprint, ontologies: OpenOntologies) -> None:
             diagram=_diagram(ontologies, loaded, THING),
             picture=Markup(ontology_diagram(inventory.listings, ontology_url, name)),
             properties=sorted(properties, key=lambda term: (-inventory.term_uses[term], loaded.name(term))),
+            stored=inventory.catalogue.ontology(original.ontology.iri),
             rules=[axiom for axiom in loaded.own.logical if axiom.kind == "Rule"],
         )
 
     @blueprint.get("/classify")
     def classify() -> Response:
-        loaded = ontologies.open()
+        loaded = ontologies.drafted(ontologies.open())
         classified = loaded.classified(ontologies.time_limit)
         if request.args.get("download"):
             content = join_ntriples(classified.taxonomy.triples())
@@ -121,6 +130,8 @@ def add_browsing(blueprint: Blueprint, ontologies: OpenOntologies) -> None:
         loaded = ontologies.open() if request.args.get("o") else None
         if not (loaded and loaded.kind(wanted)) and owner.known:
             loaded = ontologies.loader.open(owner.iri, catalogue=inventory.catalogue)
+        if loaded and (drafted := ontologies.drafted(loaded)).kind(wanted):
+            loaded = drafted
         uses = inventory.term_uses[wanted]
         total, members = instances(current_view(ontologies.knowledge), wanted, _INSTANCES)
         data = {"iri": plain(wanted), "ontology": owner.name, "facts": uses, "instance_count": total}

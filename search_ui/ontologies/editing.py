@@ -1,63 +1,86 @@
-"""The pages of `edit` and `complete`. A draft travels in the form, so the server keeps nothing until it is saved."""
+"""The page of `edit`. A browser's draft is kept between pages; a program sends the whole of its own each time."""
 
+import dataclasses
+from functools import lru_cache
 from typing import Any
 
-from flask import Blueprint, Response, request
+from flask import Blueprint, redirect, request
+from werkzeug.wrappers import Response
 
+from annotator.responses import wants_json
 from kb.model.errors import QueryError, TooLargeError, UsageError
-from kb.workbench.editing.documents import next_version
+from kb.ontology.catalogue import Catalogue
+from kb.workbench.catalogue_search import Inventory
+from kb.workbench.editing.documents import next_version, version_iri
 from kb.workbench.editing.draft import Draft, change_lines
-from kb.workbench.editing.review import review
-from kb.workbench.exploring.exploration import Exploration, chosen_classes
-from kb.workbench.exploring.from_data import DEFAULT_SHARE, supported
-from search_ui.ontologies.rendering import OpenOntologies, download, listed, mistaken, page, text
-from search_ui.parameters import PATIENCE, whole_number
+from kb.workbench.editing.review import Review, review
+from kb.workbench.loaded_ontology import LoadedOntology
+from search_ui.ontologies.forms import SLIPS, FieldError, field, text
+from search_ui.ontologies.opening import OpenOntologies, applied
+from search_ui.ontologies.rendering import download, mistaken, page
+from search_ui.ontologies.visitors import Work, is_own_form
+from search_ui.parameters import page_url
 from workers.workbench.versions import keep_version, own_format, write_version
 
-_MOST_CHANGES = 500
+_MOST_CHANGES, _MOST_CHARACTERS = 500, 100_000
 
 
-def _lines(*names: str) -> list[str]:
-    lines = change_lines("\n".join(map(text, names)))
-    if len(lines) > _MOST_CHANGES:
+def bounded(lines: list[str]) -> list[str]:
+    if len(lines) > _MOST_CHANGES or sum(map(len, lines)) > _MOST_CHARACTERS:
         raise TooLargeError(
-            f"A draft in the site has at most {_MOST_CHANGES} changes. Use the command line for more."
+            f"A draft in the site has at most {_MOST_CHANGES} changes and {_MOST_CHARACTERS:,} characters. "
+            "Use the command line for more."
         )
-    return lines
+    return [" ".join(line.split()) for line in lines]
+
+
+def sent_draft() -> list[str]:
+    return bounded(change_lines(text("draft")))
 
 
 def add_editing(blueprint: Blueprint, ontologies: OpenOntologies) -> None:
     def editing(is_saving: bool) -> Response:
         """A change that is refused stays in its field, and the draft is shown without it."""
-        loaded, earlier = ontologies.open(), _lines("draft")
-        attempts = [earlier[:-1]] if text("undo") else [_lines("draft", "change"), earlier]
-        data: dict[str, Any] = {"draft": earlier, "change": ""}
-        failure: Exception | None = None
-        with ontologies.job():
-            for changes in attempts[: 2 if text("change") else 1]:
-                try:
-                    draft = Draft(loaded, changes)
-                    reviewed = (
-                        review(draft, ontologies.inventory(), ontologies.time_limit) if changes else None
-                    )
-                except QueryError as error:
-                    failure, data["change"] = failure or error, text("change")
-                    continue
-                data |= {"draft": draft.changes, "review": reviewed}
-                break
+        loaded = ontologies.open()
+        kept = ontologies.visitors.work(loaded)
+        work, failure = _as_sent(kept), None
+        is_finishing = is_saving or bool(text("download"))
         try:
-            if reviewed := data.get("review"):
-                data["version"] = next_version(loaded, reviewed.compatible).number
-                version = next_version(loaded, reviewed.compatible, text("version"))
-                if text("download") and not failure:
-                    return download(
-                        write_version(draft, version, own_format(draft)), loaded.own.iri, own_format(draft)
-                    )
-                if is_saving and not failure:
-                    data["saved"] = keep_version(ontologies.knowledge, draft, reviewed, version)
-        except UsageError as error:
+            with ontologies.job():
+                work = _changed(loaded, work, is_finishing)
+        except SLIPS as error:
             failure = error
-        return mistaken("edit", loaded, data, failure) if failure else page("edit", loaded, data)
+        if is_own_form():
+            change, number = work.change[:_MOST_CHARACTERS], work.version[:_MOST_CHARACTERS]
+            ontologies.visitors.keep(loaded, dataclasses.replace(work, change=change, version=number))
+            if not (failure or is_finishing):
+                return redirect(page_url("ontologies.edit", o=loaded.ontology.name), 303)
+        data: dict[str, Any] = {"draft": work.changes, "change": work.change, "review": None}
+        try:
+            if work.changes:
+                with ontologies.job():
+                    draft, reviewed = _reviewed(
+                        loaded, tuple(work.changes), ontologies.inventory(), ontologies.time_limit
+                    )
+                data |= {"review": reviewed, **_offer(loaded, reviewed, ontologies.inventory().catalogue)}
+                with field("version"):
+                    wanted = work.version or text("offered") or data["version"]
+                    version = next_version(loaded, reviewed.compatible, wanted)
+                if is_finishing and not failure:
+                    if not is_saving:
+                        content = write_version(draft, version, own_format(draft))
+                        return download(content, loaded.own.iri, own_format(draft))
+                    with field("version"):
+                        data["saved"], data["notes"] = keep_version(
+                            ontologies.knowledge, draft, reviewed, version
+                        )
+                    if is_own_form():
+                        ontologies.visitors.keep(loaded, Work(classes=work.classes, answers=work.answers))
+        except SLIPS as error:
+            failure = failure or error
+        if failure:
+            return mistaken("edit", loaded, data, failure, typed_version=work.version)
+        return page("edit", loaded, data, typed_version=work.version)
 
     @blueprint.route("/edit", methods=["GET", "POST"])
     def edit() -> Response:
@@ -67,59 +90,95 @@ def add_editing(blueprint: Blueprint, ontologies: OpenOntologies) -> None:
     def save() -> Response:
         return editing(is_saving=True)
 
-    @blueprint.route("/complete", methods=["GET", "POST"])
-    def complete() -> Response:
-        loaded, names = ontologies.open(), listed("classes")
-        data: dict[str, Any] = {"classes": names}
-        if not names:
-            return page("complete", loaded, data)
-        try:
-            classes = chosen_classes(loaded, names)
-            with ontologies.job():
-                if text("from_data"):
-                    view = ontologies.knowledge.view(
-                        loaded.ontology.name if loaded.is_stored else "web", patience=PATIENCE
-                    )
-                    data["implications"] = supported(
-                        loaded, classes, view, DEFAULT_SHARE, ontologies.time_limit
-                    )
-                else:
-                    draft, position = Draft(loaded, _lines("draft")), whole_number("position", 0)
-                    exploration = Exploration(draft, classes, ontologies.time_limit, position)
-                    try:
-                        if text("answer") and exploration.question:
-                            exploration.answer(_reply())
-                    finally:
-                        data |= _state(exploration)
-        except (QueryError, UsageError) as error:
-            return mistaken("complete", loaded, data, error)
-        return page("complete", loaded, data)
-
-    edit.read_only = complete.read_only = True  # type: ignore[attr-defined]
+    edit.read_only = True  # type: ignore[attr-defined]
 
 
-def _reply() -> str:
-    """The form's counterexample, as it would be typed."""
-    if text("answer") != "no":
-        return text("answer")
-    name = text("name").strip("'")
-    subject = f"'{name}':" if " " in name else f"{name}:" * bool(name)
-    return f"no {subject} {', '.join(filter(None, request.form.getlist('is')))}"
+def _as_sent(kept: Work) -> Work:
+    """The work before this request's change. A form brings back a draft that the server has forgotten."""
+    if not is_own_form():
+        is_given = "draft" in request.values or "change" in request.values
+        return Work(sent_draft(), text("change"), text("version")) if is_given else kept
+    if "draft" not in request.form:
+        return kept
+    return dataclasses.replace(
+        kept,
+        changes=kept.changes or sent_draft(),
+        change=text("change"),
+        version=request.form.get("version", kept.version).strip(),
+    )
 
 
-def _state(exploration: Exploration) -> dict[str, Any]:
-    question, name = exploration.question, exploration.draft.name
-    state: dict[str, Any] = {
-        "draft": exploration.draft.changes,
-        "result": exploration.result().changes,
-        "question": None,
-    }
-    if question:
-        state["question"] = {
-            "words": exploration.in_words(),
-            "axiom": exploration.in_logic(),
-            "position": question.position,
-            "open": [name(term) for term in exploration.classes if term not in question.premises],
-            "candidates": list(map(name, question.candidates[:20])),
-        }
-    return state
+def _changed(loaded: LoadedOntology, work: Work, is_finishing: bool) -> Work:
+    """The work after what the request asks for."""
+    lines = work.changes
+    is_stale = is_own_form() and "draft" in request.form and sent_draft() != lines
+    if is_stale and (is_finishing or any(map(text, ("undo", "drop", "discard")))):
+        raise UsageError("The draft changed after that page was shown, so nothing was done. Here it is now.")
+    if text("discard"):
+        return dataclasses.replace(work, changes=[], version="")
+    if text("undo"):
+        return dataclasses.replace(work, changes=lines[:-1])
+    if text("drop"):
+        return dataclasses.replace(work, changes=_without(loaded, lines, text("drop")))
+    if text("add"):
+        # Another page sent these, so what is in the Change box stays there.
+        fresh = [line for line in bounded(change_lines(text("add"))) if not _has(loaded, lines, line)]
+        work = dataclasses.replace(work, changes=_checked(loaded, [*lines, *fresh]))
+        return dataclasses.replace(work, classes=[], answers=[]) if text("answered") else work
+    if not (typed := change_lines(text("change"))):
+        return work
+    if is_finishing and not wants_json():
+        raise FieldError(
+            "change",
+            "This is not in the draft, so nothing was saved. Add it and see what follows, or clear the box.",
+        )
+    with field("change"):
+        is_repeat = is_stale and lines == [*sent_draft(), *bounded(typed)]
+        changes = lines if is_repeat else _checked(loaded, [*lines, *typed])
+    return dataclasses.replace(work, changes=changes, change="")
+
+
+def _has(loaded: LoadedOntology, lines: list[str], line: str) -> bool:
+    """Whether the draft has made this change already, as after a second click."""
+    return line in lines and not _applies(loaded, [*lines, line])
+
+
+def _checked(loaded: LoadedOntology, lines: list[str]) -> list[str]:
+    lines = bounded(lines)
+    applied(loaded, tuple(lines))
+    return lines
+
+
+def _applies(loaded: LoadedOntology, lines: list[str]) -> bool:
+    try:
+        _checked(loaded, lines)
+    except QueryError:
+        return False
+    return True
+
+
+def _without(loaded: LoadedOntology, lines: list[str], number: str) -> list[str]:
+    """A draft that no longer fits its ontology may lose any line."""
+    rest = [line for place, line in enumerate(lines, 1) if str(place) != number]
+    try:
+        return _checked(loaded, rest) if _applies(loaded, lines) else rest
+    except QueryError as error:
+        raise QueryError(f"A later change needs that one. {error}") from None
+
+
+@lru_cache(maxsize=4)
+def _reviewed(
+    loaded: LoadedOntology, changes: tuple[str, ...], inventory: Inventory, time_limit: float
+) -> tuple[Draft, Review]:
+    draft, result = applied(loaded, changes)
+    return draft, review(draft, inventory, time_limit, result)
+
+
+def _offer(loaded: LoadedOntology, reviewed: Review, catalogue: Catalogue) -> dict[str, Any]:
+    """The next number that is free, and the versions that were passed over to reach it."""
+    number, taken = next_version(loaded, reviewed.compatible).number, []
+    while catalogue.ontology(version_iri(loaded, number)).known:
+        taken.append(number)
+        major, minor = map(int, number.split("."))
+        number = f"{major}.{minor + 1}" if reviewed.compatible else f"{major + 1}.0"
+    return {"version": number, "taken_versions": taken}

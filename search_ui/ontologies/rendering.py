@@ -1,91 +1,25 @@
-"""What the ontology pages share: the open ontologies, and how terms and axioms become HTML."""
+"""What the ontology pages share: how terms and axioms become HTML, and how a page is answered."""
 
 import re
-import threading
-from collections.abc import Iterator, Mapping, Sequence
-from contextlib import contextmanager
+from collections.abc import Mapping, Sequence
 from typing import Any, TypeVar
 
-from flask import Response, request
+from flask import Response, g, request
 from markupsafe import Markup, escape
-from werkzeug.exceptions import NotFound
 
 from annotator.responses import attachment, respond, wants_json
-from kb.knowledge import KnowledgeBase
-from kb.model.errors import LimitError, QueryError, UsageError
+from kb.model.errors import LimitError
 from kb.model.namespaces import is_built_in
 from kb.model.terms import Term, is_iri, plain
 from kb.ontology.owl.manchester import manchester, naming
 from kb.ontology.owl.structure import Node
-from kb.workbench.catalogue_search import Inventory
 from kb.workbench.descriptions import in_english
 from kb.workbench.loaded_ontology import LoadedOntology
-from kb.workbench.loader import OntologyLoader
 from kb.workbench.output import FORMATS
-from search_ui.ontologies.uploads import Uploads
-from search_ui.parameters import PATIENCE, page_url, whole_number
+from search_ui.ontologies.forms import FieldError
+from search_ui.parameters import page_url, whole_number
 
 T = TypeVar("T")
-
-_SECONDS_BY_DEFAULT = 20.0
-_JOBS_AT_ONCE = 2
-
-
-class OpenOntologies:
-    def __init__(self, knowledge: KnowledgeBase) -> None:
-        self.knowledge = knowledge
-        self.loader = OntologyLoader(knowledge)
-        self.time_limit = knowledge.settings.classify_timeout or _SECONDS_BY_DEFAULT
-        self._inventory: Inventory | None = None
-        self.uploads = Uploads(self.loader)
-        self._jobs = threading.BoundedSemaphore(_JOBS_AT_ONCE)
-
-    def inventory(self) -> Inventory:
-        view, last = self.knowledge.view(stated=True, patience=PATIENCE), self._inventory
-        self._inventory = found = last if last and last.view is view else Inventory(view)
-        return found
-
-    def open(self, parameter: str = "o") -> LoadedOntology:
-        name = request.values.get(parameter, "").strip()
-        if not name:
-            raise UsageError(f"Name an ontology in the parameter {parameter}.")
-        if uploaded := self.uploads.get(name):
-            return uploaded
-        try:
-            return self.loader.open(name, catalogue=self.inventory().catalogue)
-        except QueryError as error:
-            raise NotFound(str(error)) from None
-
-    def others(self, loaded: LoadedOntology) -> list[str]:
-        listings = self.inventory().listings
-        is_upload = not loaded.is_stored
-        return sorted(
-            item.name for item in listings if item.known and (is_upload or item.iri != loaded.ontology.iri)
-        )
-
-    @contextmanager
-    def job(self) -> Iterator[None]:
-        """Anybody may start the reasoner, so it must leave the server threads for other pages."""
-        if not self._jobs.acquire(blocking=False):
-            raise LimitError("The reasoner is busy with other requests. Try again in a moment.")
-        try:
-            yield
-        finally:
-            self._jobs.release()
-
-
-def text(name: str) -> str:
-    return request.values.get(name, "").strip()
-
-
-def listed(name: str) -> list[str]:
-    """Names with commas between. A label that has a comma is written in single quotes."""
-    names = (
-        each.strip()
-        for value in request.values.getlist(name)
-        for each in re.findall(r"(?:'[^']*'|[^,])+", value)
-    )
-    return list(filter(None, names))
 
 
 def ontology_url(name: str) -> str:
@@ -127,14 +61,29 @@ class Showing:
 def page(
     template: str, loaded: LoadedOntology, data: Mapping[str, Any], status: int = 200, **extras: Any
 ) -> Response:
-    return respond(f"ontologies/{template}.html", data, status, show=Showing(loaded), **extras)
+    """The template also gets `original`, which is `loaded` without the draft."""
+    extras |= {"show": Showing(loaded), "original": g.get("original", loaded), "tab": template}
+    return respond(f"ontologies/{template}.html", data, status, **extras)
 
 
 def mistaken(
     template: str, loaded: LoadedOntology, data: Mapping[str, Any], error: Exception, **extras: Any
 ) -> Response:
     """The page again, with its form as it was filled in and what is wrong with that."""
-    return page(template, loaded, {**data, "error": str(error)}, 400 if wants_json() else 200, **extras)
+    if wants_json() and isinstance(error, LimitError):
+        raise error
+    return page(template, loaded, {**data, **slip(error)}, slip_status(), **extras)
+
+
+def slip(error: Exception) -> dict[str, str]:
+    return {"error": str(error), "error_field": error.field if isinstance(error, FieldError) else ""}
+
+
+def slip_status() -> int:
+    """A program must not take a form for the file that it asked for."""
+    wants_file = "download" in request.values or request.endpoint == "ontologies.mapping_file"
+    is_browser = "text/html" in request.headers.get("Accept", "")
+    return 400 if wants_json() or (wants_file and not is_browser) else 200
 
 
 def paged(items: Sequence[T], size: int) -> tuple[Sequence[T], dict[str, int]]:

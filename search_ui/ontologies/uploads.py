@@ -1,4 +1,4 @@
-"""Ontologies that people upload. They stay in this server's memory for a while, and never enter the store."""
+"""Ontologies that people upload. They stay in this server's memory for a while, outside the store."""
 
 import dataclasses
 import io
@@ -9,6 +9,7 @@ import threading
 from werkzeug.exceptions import NotFound
 
 from kb.model.errors import ShoetreeError, UsageError
+from kb.record.documents.entries import Page, content_hash
 from kb.workbench.loaded_ontology import LoadedOntology
 from kb.workbench.loader import OntologyLoader, open_document, require_ontology
 from kb.workbench.output import as_content
@@ -16,6 +17,7 @@ from markup.ontology_files import read_ontology
 from workers.loading.unpacking import DAMAGE, packing_of, read_up_to, unpacked, without_suffix
 
 _KEPT, _MOST_BYTES = 8, 40_000_000
+_HASH_DIGITS = 12
 _NAME = re.compile(r"[\w.-]+~[0-9a-f]{16}")
 
 
@@ -25,12 +27,15 @@ class Uploads:
     def __init__(self, loader: OntologyLoader) -> None:
         self._loader = loader
         self._open: dict[str, LoadedOntology] = {}
+        self._owners: dict[str, str] = {}
         self._lock = threading.Lock()
 
-    def add(self, filename: str, body: bytes) -> str:
+    def add(self, filename: str, body: bytes, owner: str) -> str:
         filename = re.sub(r"[^A-Za-z0-9._-]+", "-", filename)[-60:] or "ontology"
         try:
-            document = read_ontology(_unpacked(body, filename), f"file:///{without_suffix(filename)}", "")
+            body = _unpacked(body, filename)
+            url = f"file:///uploads/{content_hash(body)[:_HASH_DIGITS]}/{without_suffix(filename)}"
+            document = read_ontology(body, url, "")
         except ShoetreeError as error:
             raise UsageError(f"Cannot read {filename}: {error}.") from None
         found = open_document(as_content(document), (), lambda iri, _: self._loader.documents(iri))
@@ -40,11 +45,21 @@ class Uploads:
             raise UsageError(str(error)) from None
         name = f"{filename.partition('.')[0] or 'ontology'}~{secrets.token_hex(8)}"
         loaded.ontology = dataclasses.replace(loaded.ontology, name=name)
+        loaded.files = {url: (Page(url, body, trusted=True), document)}
         with self._lock:
-            self._open[name] = loaded
+            for known, same in self._open.items():
+                if self._owners[known] == owner and same.contents == loaded.contents:
+                    self._open[known] = self._open.pop(known)
+                    return known
+            self._open[name], self._owners[name] = loaded, owner
             if len(self._open) > _KEPT:
-                del self._open[next(iter(self._open))]
+                oldest = next(iter(self._open))
+                del self._open[oldest], self._owners[oldest]
         return name
+
+    def names(self, owner: str) -> list[str]:
+        with self._lock:
+            return [name for name, each in self._owners.items() if each == owner]
 
     def get(self, name: str) -> LoadedOntology | None:
         if not _NAME.fullmatch(name):

@@ -9,7 +9,7 @@ from kb.model import shoe
 from kb.model.document import join_ntriples
 from kb.model.errors import QueryError, UsageError
 from kb.model.namespaces import OWL, TYPE
-from kb.model.terms import Term, Triple, iri, is_blank, literal
+from kb.model.terms import Term, Triple, iri, is_blank, literal, plain
 from kb.ontology.owl.reading import read_origins
 from kb.ontology.owl.structure import Axioms
 from kb.ontology.owl.triple_index import TripleIndex
@@ -41,8 +41,10 @@ def next_version(loaded: LoadedOntology, is_compatible: bool, wanted: str | None
         if wanted == loaded.ontology.version:
             raise UsageError(f"{wanted} is the version that is being edited. Choose another.")
         return Version(wanted, is_compatible)
-    found = re.search(r"(\d{1,9})(?:\.(\d{1,9}))?", loaded.ontology.version)
-    major, minor = map(int, found.groups("0")) if found else (1, 0)
+    # Some ontologies keep a history in owl:versionInfo, with a value for each version.
+    texts = [loaded.ontology.version, *map(plain, loaded.own.values(iri(loaded.own.iri), OWL("versionInfo")))]
+    matches = (re.search(r"(\d{1,9})(?:\.(\d{1,9}))?", text) for text in texts)
+    major, minor = max(((int(found[1]), int(found[2] or 0)) for found in matches if found), default=(1, 0))
     return Version(f"{major}.{minor + 1}" if is_compatible else f"{major + 1}.0", is_compatible)
 
 
@@ -91,6 +93,7 @@ def reopened(draft: Draft) -> LoadedOntology:
     found = open_document(main, others, lambda *_: (), loaded.with_imports)
     if found is None:
         raise QueryError("Nothing would be left of the ontology.")
+    found.ontology = dataclasses.replace(found.ontology, name=loaded.ontology.name)
     return found
 
 

@@ -21,6 +21,7 @@ _TERM = re.compile(
     r"""(class|(?:data )?property)\s+('[^']+'|[^\s"(]+)\s*(?:\((.*)\))?(?:\s*"(.*)")?""", re.IGNORECASE
 )
 _SHOE_TYPES = {name: term for term, name in DATA_TYPES.items()}
+_TO_MAKE = " To make it, first"
 _HOW = "Write a change as `add class NAME`, `add property NAME`, `add AXIOM`, or the same with `remove`."
 
 
@@ -56,7 +57,8 @@ class Draft:
             else:
                 self._add(parse_axiom(rest, self.find))
         except QueryError as error:
-            raise QueryError(f"In “{change[:200]}”: {error}") from None
+            cause = str(error).partition(_TO_MAKE)[0] if verb.lower() == "remove" else error
+            raise QueryError(f"In “{change[:200]}”: {cause}") from None
         self.changes.append(change)
 
     @property
@@ -105,7 +107,7 @@ class Draft:
         except QueryError as error:
             if kind == "individual":
                 return self._declare(name, kind)
-            raise QueryError(f"{error} To make it, first `add {kind} {name}`.") from None
+            raise QueryError(f"{error}{_TO_MAKE} `add {kind} {name}`.") from None
         if term in self.dropped:
             raise QueryError(f"{name} was removed.")
         return term

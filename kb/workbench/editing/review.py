@@ -46,8 +46,11 @@ class Review:
     satisfiable_again: list[str] = field(default_factory=list)
 
 
-def review(draft: Draft, inventory: "Inventory | None", time_limit: float) -> Review:
-    old, new = draft.loaded, reopened(draft)
+def review(
+    draft: Draft, inventory: "Inventory | None", time_limit: float, result: LoadedOntology | None = None
+) -> Review:
+    """`result` is the draft reopened, if that is at hand."""
+    old, new = draft.loaded, result or reopened(draft)
     before, after = old.classified(time_limit), new.classified(time_limit)
     diff = compare(old, new, inventory)
     warnings = [text for text in after.warnings if "incomplete" in text] + [
@@ -120,14 +123,14 @@ def _contradicted(
 ) -> list[Breakage]:
     """The pages that put a thing in a class that can now have no members, or in two that are now disjoint."""
     own = draft.loaded.ontology.sources
-    pages = (
-        {
-            url: [f"{new.name(term)} (unsatisfiable)" for term in used]
-            for url, used in inventory.users_of(empty).items()
-        }
-        if empty
-        else {}
-    )
+    users = inventory.users_in(draft.loaded, empty) if empty else {}
+    pages = {url: [f"{new.name(term)} (unsatisfiable)" for term in used] for url, used in users.items()}
+    earlier = inventory.earlier_terms(draft.loaded)
+
+    def ids_under(side: Term) -> set[int]:
+        terms = {side, *taxonomy.below([side])}
+        return set(map(term_id, terms | {old for old, term in earlier.items() if term in terms}))
+
     pairs = (
         pair
         for axiom in draft.added
@@ -135,7 +138,7 @@ def _contradicted(
         for pair in combinations(names_in(axiom.parts), 2)
     )
     for pair in pairs:
-        one, other = ({term_id(term) for term in (side, *taxonomy.below([side]))} for side in pair)
+        one, other = map(ids_under, pair)
         typed = f"FROM stated WHERE p = {TYPE_ID} AND "
         with inventory.view.cursor() as cursor:
             rows = cursor.execute(f"""

@@ -1,4 +1,4 @@
-"""Dropping the correspondences that would leave a class of either ontology unsatisfiable."""
+"""Finding the correspondences that would leave a class of either ontology unsatisfiable."""
 
 import time
 

@@ -37,6 +37,14 @@ class Correspondence:
     score: float = 1.0
     reason: str = "given by hand"
 
+    @property
+    def key(self) -> str:
+        """The pair with whole IRIs, as `read_pair` reads it."""
+        return f"{self.first}{self.relation}{self.second}"
+
+    def in_words(self, first: LoadedOntology, second: LoadedOntology) -> str:
+        return f"{first.name(self.first)} {self.relation} {second.name(self.second)}"
+
     def as_axiom(self, is_class: bool) -> Node:
         kinds = ("EquivalentClasses", "SubClassOf") if is_class else ("EquivalentProperties", "SubPropertyOf")
         ends = (self.second, self.first) if self.relation == ">" else (self.first, self.second)

@@ -2,7 +2,7 @@ from kb.workbench.catalogue_search import Inventory
 from kb.workbench.diff import compare
 from tests.support.knowledge import load, put
 from tests.support.shoe import clause, instance, ontology, rule, signature, use
-from tests.support.workbench import DEMO, from_file, shoe, turtle
+from tests.support.workbench import DEMO, from_bytes, from_file, shoe, turtle
 
 OLD = """
 <http://example.org/ns> a owl:Ontology .
@@ -46,6 +46,36 @@ def test_added_removed_and_changed(store):
     assert [(item.source, item.terms) for item in result.broken_pages] == [
         ("http://a.example/raft", ["Raft", "flag"]),
         ("http://b.example/more", ["Raft"]),
+    ]
+
+
+def test_every_annotation_counts():
+    old = """<http://example.org/ns> a owl:Ontology ; rdfs:comment "Trees." ; owl:versionInfo "1" .
+        :Oak a owl:Class ; rdfs:label "oak"@en, "Eiche"@de ; rdfs:seeAlso :Elm ; rdfs:comment "A  tree." .
+        :Elm a owl:Class ; skos:altLabel "wych" . :Ash a owl:Class ; owl:deprecated true .
+        :Fir a owl:Class ; owl:deprecated false . :Yew a owl:Class ."""
+    new = """<http://example.org/ns> a owl:Ontology ; rdfs:comment "Woods." ; owl:versionInfo "2" .
+        :Oak a owl:Class ; rdfs:label "oak"@en, "Buche"@de, "chêne"@fr ; rdfs:seeAlso :Elm ; rdfs:comment "A tree." .
+        :Elm a owl:Class ; owl:deprecated true . :Ash a owl:Class . :Fir a owl:Class . :Yew a owl:DeprecatedClass ."""
+    result = compare(turtle(old), turtle(new), None)
+    assert {item.name: item.details for item in result.terms_changed} == {
+        "Oak": ["label (de) 'Eiche' became 'Buche'", "label (fr) 'chêne' added"],
+        "Elm": ["now deprecated", "altLabel 'wych' removed"],
+        "Ash": ["no longer deprecated"],
+        "Yew": ["now deprecated"],
+    }
+    assert result.annotations_changed == ["the ontology: description 'Trees.' became 'Woods.'"]
+    assert result.compatible
+    assert not compare(
+        turtle(old), version_two(old.replace("Ontology ;", "Ontology . <urn:x>")), None
+    ).terms_changed
+
+
+def test_an_obo_synonym_counts():
+    old = b"format-version: 1.4\nontology: t\n\n[Term]\nid: T:0001\nname: oak\n"
+    result = compare(from_bytes(old), from_bytes(old + b'synonym: "quercus" EXACT []\n'), None)
+    assert [(item.name, item.details) for item in result.terms_changed] == [
+        ("oak", ["hasExactSynonym 'quercus' added"])
     ]
 
 

@@ -3,11 +3,12 @@ import pytest
 from kb.model.errors import UsageError
 from kb.workbench.loader import OntologyLoader
 from kb.workbench.mapping import choose, read_pair
+from kb.workbench.matching.clashes import clashes
 from kb.workbench.matching.proposals import propose
 from tests.support.knowledge import ask, put
 from tests.support.shoe import clause, ontology, signature, use
-from tests.support.workbench import DEMO, from_file, turtle
-from workers.loading.mappings import keep_mapping
+from tests.support.workbench import DEMO, LIMIT, from_file, turtle
+from workers.workbench.mappings import keep_mapping, saved_as
 
 FIRST = """
 :Person a owl:Class . :Organisation a owl:Class . :ClientAccount a owl:Class . :Rock a owl:Class .
@@ -77,6 +78,11 @@ def test_a_shoe_mapping_joins_both_sources_in_its_own_perspective(store):
     assert ask(store, "Seat(?x)", "both") == ask(store, 'a:sold(?x, 5, "cash")', "both")
     assert ask(store, "Seat(?x)", "both") == {"a-item", "b-item"}
     assert ask(store, "Seat(?x)") == ask(store, "Seat(?x)", "b") == {"b-item"}
+    loader = OntologyLoader(store.knowledge)
+    a, b, saved = loader.open("a"), loader.open("b"), saved_as(loader, "both")
+    assert saved.joins(b, a)
+    assert [item.in_words(a, b) for item in saved.pairs(a, b)] == ["Chair < Seat", "sold = sold"]
+    assert [item.in_words(b, a) for item in saved.pairs(b, a)] == ["Seat > Chair", "sold = sold"]
     keep(store, "a", "b", ["Chair > Seat"], "both")
     assert ask(store, "Seat(?x)", "both") == {"b-item"}
     assert store.knowledge.catalogue().find("both").definitions == {}
@@ -93,6 +99,16 @@ def test_a_mapping_between_shoe_and_owl(store):
     keep(store, "a", "http://good.example/ns", ["Chair=Seat"], "both")
     assert ask(store, "Chair(?x)", "both") == ask(store, "Seat(?x)", "both") == {"a-item", "stool"}
     assert ask(store, "Seat(?x)") == {"stool"}
+
+
+def test_only_classes_that_the_pairs_empty_are_clashes():
+    first = turtle(":Bank owl:disjointWith :Shop . :Void rdfs:subClassOf :Bank, :Shop .")
+    second = turtle("good:Lender rdfs:subClassOf good:Store .")
+    pairs = [read_pair(text, first, second) for text in ("Shop=Store", "Bank=Lender")]
+    assert clashes(first, second, pairs[:1], LIMIT).sentence == ""
+    assert clashes(first, second, pairs, LIMIT).sentence == (
+        "These pairs make 2 classes unsatisfiable: Bank, Lender. Try it without Bank = Lender."
+    )
 
 
 def test_context_arguments_and_contradictions():

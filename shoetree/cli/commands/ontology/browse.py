@@ -14,10 +14,10 @@ from shoetree.cli.commands.ontology.options import (
     OutputOption,
     TimeoutOption,
     WithOption,
-    deliver,
     opened,
     pass_on,
 )
+from shoetree.cli.commands.ontology.output_files import deliver, format_for
 from shoetree.cli.options import DEFAULT_STORE_PATH, ReportFormat, ReportOption, StoreOption
 from shoetree.cli.terminal import counted, emit, emit_json, one_line, say, say_table, warn
 
@@ -183,6 +183,7 @@ def diagram(
     store: StoreOption = DEFAULT_STORE_PATH,
 ) -> None:
     """Draw an ontology's classes, or what extends and revises what, as SVG."""
+    format_for(output, "svg", ["svg"])
     deliver(_drawing(ontology, focus, timeout, extras, store).encode(), output)
 
 

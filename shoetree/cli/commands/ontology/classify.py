@@ -7,17 +7,18 @@ import typer
 
 from shoetree.cli.commands.ontology.options import (
     DEFAULT_TIMEOUT,
+    DraftOption,
     ImportsOption,
     OntologyArgument,
     OutputOption,
     OwlFormat,
     TimeoutOption,
     WithOption,
-    deliver,
-    format_for,
+    drafted,
     opened,
     pass_on,
 )
+from shoetree.cli.commands.ontology.output_files import OWL, deliver, format_for
 from shoetree.cli.options import DEFAULT_STORE_PATH, ReportFormat, ReportOption, StoreOption
 from shoetree.cli.terminal import counted, emit, emit_json, one_line, printable, say, warn, working
 
@@ -91,6 +92,7 @@ def why(
         str | None, typer.Argument(metavar="[SUPERCLASS]", help="Without it, why CLASS is unsatisfiable.")
     ] = None,
     words: Annotated[bool, typer.Option("--words", help="Give the axioms in plain English.")] = False,
+    draft_file: DraftOption = None,
     format: ReportOption = ReportFormat.TEXT,
     timeout: TimeoutOption = DEFAULT_TIMEOUT,
     extras: WithOption = None,
@@ -104,7 +106,7 @@ def why(
 
     try:
         with opened(store, [ontology], extras, no_imports) as (_, [loaded]), working("Reasoning"):
-            explanations, warnings = explain(loaded, child, parent, timeout)
+            explanations, warnings = explain(drafted(loaded, draft_file), child, parent, timeout)
     except NoProofError as error:
         if not error.counterexample:
             raise
@@ -145,9 +147,9 @@ def fragment(
     from markup.ontology_files import write_ontology
 
     parse_path(path)
+    syntax = format or format_for(output, "rdfxml", OWL)
     with opened(store, [ontology], extras, no_imports) as (_, [loaded]), working("Selecting"):
         result = extract(loaded, path, timeout, classified)
-    syntax = format or format_for(output, "rdfxml")
     deliver(write_ontology(writable(result.axioms, syntax), syntax), output)
     pass_on(result.warnings)
     warn(", ".join(f"{name}: {count:,}" for name, count in result.counts.items()))

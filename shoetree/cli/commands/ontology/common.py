@@ -13,10 +13,10 @@ from shoetree.cli.commands.ontology.options import (
     OutputOption,
     TimeoutOption,
     WithOption,
-    deliver,
     opened,
     pass_on,
 )
+from shoetree.cli.commands.ontology.output_files import deliver, format_for
 from shoetree.cli.options import DEFAULT_STORE_PATH, ReportFormat, ReportOption, StoreOption
 from shoetree.cli.terminal import emit_json, one_line, printable, say, warn, working
 
@@ -83,10 +83,10 @@ def example(
     from kb.workbench.models.examples import example as find_example
     from markup.ontology_files import write_ontology
 
+    syntax = format or format_for(output, "text", ["turtle", "svg", "json"])
     with opened(store, [ontology], extras, no_imports) as (_, [loaded]), working("Searching"):
         found = find_example(loaded, name, excluded or [], size, timeout)
-    endings = {".ttl": ExampleFormat.TURTLE, ".svg": ExampleFormat.SVG, ".json": ExampleFormat.JSON}
-    match format or endings.get(output.suffix.lower() if output else ""):
+    match syntax:
         case ExampleFormat.TURTLE:
             content = write_ontology(join_ntriples(found.triples()), "turtle")
         case ExampleFormat.SVG:

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from shoetree.cli.commands.ontology.edit import finish, reviewing
+from shoetree.cli.commands.ontology.edit import finish, reviewing, version_format
 from shoetree.cli.commands.ontology.options import (
     DEFAULT_TIMEOUT,
     OntologyArgument,
@@ -65,6 +65,7 @@ def complete(
                 found = supported(loaded, classes, view, min_share, timeout)
             _show_implications(found, format)
             return
+        version_format(loaded, output)
         exploration = Exploration(Draft(loaded), classes, timeout)
         goes_on = not (answers and answers.exists()) or (_replay(exploration, answers) and sys.stdin.isatty())
         with suppress(KeyboardInterrupt):

@@ -9,10 +9,9 @@ from shoetree.cli.commands.ontology.options import (
     OntologyArgument,
     OutputOption,
     WithOption,
-    deliver,
-    format_for,
     opened,
 )
+from shoetree.cli.commands.ontology.output_files import OWL, SHOE, deliver, format_for
 from shoetree.cli.options import DEFAULT_STORE_PATH, StoreOption
 from shoetree.cli.terminal import one_line, warn
 
@@ -54,8 +53,11 @@ def convert(
     from workers.workbench import conversion
 
     with opened(store, [ontology], extras, quiet=True) as (_, [loaded]):
-        format = to or format_for(output, outputs.other_language(loaded))
-        format = format_for(output, "rdfxml") if to is Target.OWL else format
+        if to is Target.OWL:
+            format = format_for(output, "rdfxml", OWL)
+        else:
+            default = outputs.other_language(loaded)
+            format = to or format_for(output, default, (*SHOE, *OWL) if default in SHOE else (*OWL, *SHOE))
         content, losses = conversion.convert(loaded, format, iri, identifier, version)
     deliver(content, output)
     for loss in losses:

@@ -46,6 +46,7 @@ def _show_comparison(result: "OntologyDiff") -> None:
         "Terms changed": [
             f"~ {item.kind} {item.name}: {'; '.join(item.details)}" for item in result.terms_changed
         ],
+        "Other annotations changed": [f"~ {text}" for text in result.annotations_changed],
         "Axioms added": [f"+ {text}" for text in result.axioms_added],
         "Axioms removed": [f"- {text}" for text in result.axioms_removed],
         "Axioms changed": [f"~ {item.old}  became  {item.new}" for item in result.axioms_changed],

@@ -8,16 +8,18 @@ import typer
 
 from shoetree.cli.commands.ontology.options import (
     DEFAULT_TIMEOUT,
+    DraftOption,
     OntologyArgument,
     SaveOption,
     TimeoutOption,
     VersionOption,
     WithOption,
-    deliver,
-    format_for,
+    changes_in,
+    drafted,
     opened,
     pass_on,
 )
+from shoetree.cli.commands.ontology.output_files import OWL, SHOE, deliver, format_for
 from shoetree.cli.options import DEFAULT_STORE_PATH, ReportFormat, ReportOption, StoreOption
 from shoetree.cli.terminal import emit_json, one_line, say, warn, working
 from shoetree.cli.textfiles import read_text
@@ -25,6 +27,7 @@ from shoetree.cli.textfiles import read_text
 if TYPE_CHECKING:
     from kb.workbench.editing.draft import Draft
     from kb.workbench.editing.review import Review
+    from kb.workbench.loaded_ontology import LoadedOntology
     from shoetree.workbench import Workbench
 
 NewVersionOption = Annotated[
@@ -54,9 +57,9 @@ def edit(
 ) -> None:
     """Add and remove classes, properties and axioms, see what follows, and save a new version."""
     from kb.model.errors import UsageError
-    from kb.workbench.editing.draft import Draft, change_lines
+    from kb.workbench.editing.draft import Draft
 
-    earlier = change_lines(read_text(draft_file)) if draft_file and draft_file.exists() else []
+    earlier = changes_in(draft_file) if draft_file and draft_file.exists() else []
     if undo and not earlier:
         raise UsageError(
             "There is nothing to undo. --undo drops the last change of the file that --draft names."
@@ -64,10 +67,11 @@ def edit(
     if not (earlier or changes):
         raise UsageError("Name a change, such as 'add class Cell' or 'add Cell SubClassOf PhonePoint'.")
     with opened(store, [ontology], extras) as (bench, [loaded]):
+        version_format(loaded, output)
         draft = Draft(loaded, [*earlier[: len(earlier) - undo], *(changes or ())])
         reviewed = reviewing(bench, draft, timeout)
         if draft_file and draft.changes != earlier:
-            draft_file.write_text("".join(f"{change}\n" for change in draft.changes), encoding="utf-8")
+            _write_draft(draft_file, draft, earlier)
         if format is ReportFormat.JSON:
             emit_json(dataclasses.asdict(reviewed))
         elif str(output) != "-":
@@ -75,6 +79,27 @@ def edit(
         if not (output or save):
             warn("Nothing was saved. --output FILE writes the new version, and --save keeps it in the store.")
         finish(bench, draft, reviewed, output, save, version)
+
+
+def _write_draft(path: Path, draft: "Draft", earlier: list[str]) -> None:
+    """The lines of the changes that stay are left as they are, with the comments between them."""
+    from kb.workbench.editing.draft import change_lines
+
+    lines = read_text(path).splitlines() if path.exists() else []
+    same = 0
+    for old, new in zip(earlier, draft.changes, strict=False):
+        if old.split() != new.split():
+            break
+        same += 1
+    undone = [number for number, line in enumerate(lines) if change_lines(line)][same:]
+    lines = [line for number, line in enumerate(lines) if number not in undone] + draft.changes[same:]
+    path.write_text("".join(f"{line}\n" for line in lines), encoding="utf-8")
+
+
+def version_format(loaded: "LoadedOntology", output: Path | None) -> str:
+    """A new version keeps its language."""
+    formats = SHOE if loaded.ontology.language == "shoe" else OWL
+    return format_for(output, formats[0], formats)
 
 
 def reviewing(bench: "Workbench", draft: "Draft", timeout: float) -> "Review":
@@ -97,7 +122,7 @@ def finish(
     number: str | None,
 ) -> None:
     from kb.workbench.editing.documents import next_version
-    from workers.workbench.versions import keep_version, own_format, write_version
+    from workers.workbench.versions import keep_version, write_version
 
     if reviewed.inconsistent:
         warn("Error: The draft is inconsistent" + ", and was not saved" * bool(output or save) + ".")
@@ -105,13 +130,15 @@ def finish(
     version = next_version(draft.loaded, reviewed.compatible, number)
     marked = f"version {version.number}, {'' if version.is_compatible else 'not '}marked compatible"
     if output:
-        deliver(write_version(draft, version, format_for(output, own_format(draft))), output)
+        deliver(write_version(draft, version, version_format(draft.loaded, output)), output)
         warn(f"Wrote {marked}.")
     if save:
         import shoetree
 
         with shoetree.open(bench.path) as store:
-            warn(one_line(f"Saved {marked}, as {keep_version(store.knowledge, draft, reviewed, version)}."))
+            name, notes = keep_version(store.knowledge, draft, reviewed, version)
+        for line in (*notes, f"Saved {marked}, as {name}."):
+            warn(one_line(line))
 
 
 def _show_review(reviewed: "Review") -> None:
@@ -146,6 +173,7 @@ def repair(
     apply: Annotated[
         list[int] | None, typer.Option("--apply", metavar="N", help="Make this repair. May be repeated.")
     ] = None,
+    draft_file: DraftOption = None,
     output: NewVersionOption = None,
     save: SaveOption = False,
     version: VersionOption = None,
@@ -164,11 +192,14 @@ def repair(
         raise UsageError("Say which repair to make, with --apply N.")
     with opened(store, [ontology], extras) as (bench, [loaded]):
         with working("Reasoning"):
-            faults, warnings = find_repairs(loaded, child, parent, limit, timeout)
+            faults, warnings = find_repairs(drafted(loaded, draft_file), child, parent, limit, timeout)
         pass_on(warnings)
         if apply:
-            draft = Draft(loaded, chosen_changes(faults, apply))
+            earlier = changes_in(draft_file)
+            draft = Draft(loaded, [*earlier, *chosen_changes(faults, apply)])
             reviewed = reviewing(bench, draft, timeout)
+            if draft_file:
+                _write_draft(draft_file, draft, earlier)
             if format is ReportFormat.JSON:
                 emit_json(dataclasses.asdict(reviewed))
             elif str(output) != "-":

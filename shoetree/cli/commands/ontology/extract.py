@@ -5,7 +5,8 @@ from typing import Annotated
 
 import typer
 
-from shoetree.cli.commands.ontology.options import OutputOption, OwlFormat, deliver, format_for
+from shoetree.cli.commands.ontology.options import OutputOption, OwlFormat
+from shoetree.cli.commands.ontology.output_files import OWL, deliver, format_for
 from shoetree.cli.options import DEFAULT_STORE_PATH, StoreOption
 from shoetree.cli.terminal import counted, warn, working
 
@@ -33,9 +34,9 @@ def extract(
     from markup.ontology_files import write_ontology
     from shoetree.settings import read_settings
 
+    syntax = format or format_for(output, "turtle", OWL)
     with working("Reading the schema"):
         axioms = extract_ontology(database, base, read_settings(KnowledgeSettings, store))
-    syntax = format or format_for(output, "turtle")
     deliver(write_ontology(writable(axioms, syntax), syntax), output)
     kinds = Counter(axioms.declared.values())
     terms = counted(kinds["class"], "class", "classes"), counted(kinds["property"], "property", "properties")

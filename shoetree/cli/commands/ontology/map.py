@@ -11,16 +11,18 @@ from shoetree.cli.commands.ontology.options import (
     OutputOption,
     TimeoutOption,
     WithOption,
-    deliver,
-    format_for,
     opened,
+    pass_on,
 )
+from shoetree.cli.commands.ontology.output_files import OWL, SHOE, deliver, format_for
 from shoetree.cli.options import DEFAULT_STORE_PATH, ReportFormat, ReportOption, StoreOption
 from shoetree.cli.terminal import counted, emit_json, one_line, say_table, warn, working
 
 if TYPE_CHECKING:
     from kb.workbench.loaded_ontology import LoadedOntology
     from kb.workbench.matching.proposals import Correspondence
+    from kb.workbench.saved_mappings import SavedMapping
+    from shoetree.workbench import Workbench
 
 
 def map_ontologies(
@@ -48,6 +50,15 @@ def map_ontologies(
     save: Annotated[
         bool, typer.Option("--save", help="Keep the mapping in the store, as a perspective.")
     ] = False,
+    remove: Annotated[
+        list[str] | None,
+        typer.Option(
+            metavar="X=Y", help="With --save: a pair to take out of the saved mapping. May be repeated."
+        ),
+    ] = None,
+    replace: Annotated[
+        bool, typer.Option("--replace", help="With --save: discard what is saved under that name.")
+    ] = False,
     output: OutputOption = None,
     format: ReportOption = ReportFormat.TEXT,
     timeout: TimeoutOption = DEFAULT_TIMEOUT,
@@ -57,39 +68,51 @@ def map_ontologies(
     """Propose correspondences between two ontologies, and write those accepted as a mapping ontology."""
     from kb.model.errors import UsageError
     from kb.workbench import mapping
+    from kb.workbench.matching.clashes import clashes
     from kb.workbench.matching.proposals import propose
     from kb.workbench.output import build_mapping, mapping_format
+    from kb.workbench.saved_mappings import revised
     from markup.ontology_files import write_ontology
 
-    is_choosing = accept is not None or pair or interactive
+    is_choosing = accept is not None or pair or interactive or remove
     if (save or output) and not is_choosing:
         raise UsageError("Say what goes in the mapping, with --accept, --pair or --interactive.")
-    with opened(store, [first, second], extras) as (_, [one, other]):
+    if (remove or replace) and not save:
+        raise UsageError("--remove and --replace change a saved mapping, so they need --save.")
+    with opened(store, [first, second], extras) as (bench, [one, other]):
         with working("Comparing"):
             proposals = propose(one, other, min_score, timeout)
         if not is_choosing:
             _show(mapping.as_rows(one, other, proposals), format)
+            _list_saved(bench, one, other)
             return
-        name = mapping.checked_name(name or mapping.default_name(one, other))
+        syntax = format_for(output, mapping_format(one, other), (*OWL, *SHOE))
+        name = mapping.checked_name(name or _usual_name(bench, one, other))
+        saved = _saved_pairs(bench, one, other, name) if save and not replace else []
+        removed = [_saved_pair(text, saved, one, other) for text in remove or ()]
         accepted = mapping.choose(proposals, accept or "") + [
             mapping.read_pair(text, one, other) for text in pair or ()
         ]
+        settled = {item.key for item in (*saved, *accepted)}
         for item in proposals if interactive else ():
-            question = f"{one.name(item.first)} {item.relation} {other.name(item.second)} ({item.reason})?"
-            if item not in accepted and typer.confirm(one_line(question), err=True):
+            question = f"{item.in_words(one, other)} ({item.reason})?"
+            if item.key not in settled and typer.confirm(one_line(question), err=True):
                 accepted.append(item)
+        accepted = revised(saved, accepted, removed)
+        content = write_ontology(build_mapping(one, other, accepted, name, syntax), syntax)
         if output or not save:
-            syntax = format_for(output, mapping_format(one, other))
-            deliver(
-                write_ontology(build_mapping(one, other, accepted, name, syntax), syntax),
-                output,
-            )
+            deliver(content, output)
+        with working("Checking"):
+            found = clashes(one, other, accepted, timeout)
+        pass_on([*filter(None, [found.sentence]), *found.warnings])
+        count = counted(len(accepted), "correspondence")
         if save:
-            _save(store, [(first, one), (second, other)], accepted, name)
+            _save(store, one, other, accepted, name)
+            earlier = len({item.key for item in saved} & {item.key for item in accepted})
+            kept = f", {earlier:,} of them from before" if earlier else ""
+            warn(f"Saved {count}{kept}. Query both sources with -p {name}.")
         else:
-            warn(
-                f"{counted(len(accepted), 'correspondence')}. Load this, or add --save, then query with -p {name}."
-            )
+            warn(f"{count}. Load this, or add --save, then query with -p {name}.")
 
 
 def _show(rows: list[dict[str, object]], format: ReportFormat) -> None:
@@ -105,37 +128,66 @@ def _show(rows: list[dict[str, object]], format: ReportFormat) -> None:
         warn("Choose with --accept all or --accept 1,3-5, or with --interactive; --save keeps the mapping.")
 
 
+def _saved_between(
+    bench: "Workbench", one: "LoadedOntology", other: "LoadedOntology"
+) -> "list[SavedMapping]":
+    from kb.workbench.saved_mappings import saved_mappings
+
+    found = saved_mappings(bench.loader, bench.store.knowledge.catalogue()) if bench.has_store else {}
+    return [item for item in found.values() if item.joins(one, other)]
+
+
+def _list_saved(bench: "Workbench", one: "LoadedOntology", other: "LoadedOntology") -> None:
+    for saved in _saved_between(bench, one, other):
+        pairs = ", ".join(item.in_words(one, other) for item in saved.pairs(one, other))
+        warn(one_line(f"Saved as {saved.name}: {pairs}"))
+
+
+def _usual_name(bench: "Workbench", one: "LoadedOntology", other: "LoadedOntology") -> str:
+    """Naming the two the other way round still means the mapping that is saved."""
+    from kb.workbench.mapping import default_name
+
+    names = default_name(one, other), default_name(other, one)
+    saved = [item.name for item in _saved_between(bench, one, other)]
+    return next((name for name in names if name in saved), names[0])
+
+
+def _saved_pairs(
+    bench: "Workbench", one: "LoadedOntology", other: "LoadedOntology", name: str
+) -> "list[Correspondence]":
+    from kb.model.errors import UsageError
+    from workers.workbench.mappings import name_taken, saved_as
+
+    saved = saved_as(bench.loader, name) if bench.has_store else None
+    if saved and not saved.joins(one, other):
+        raise UsageError(f"{name_taken(bench.loader, saved)} Choose another --name, or add --replace.")
+    return saved.pairs(one, other) if saved else []
+
+
+def _saved_pair(
+    text: str, saved: "list[Correspondence]", one: "LoadedOntology", other: "LoadedOntology"
+) -> "Correspondence":
+    """A pair as it is listed is found even if its terms are gone."""
+    from kb.model.errors import UsageError
+    from kb.workbench.mapping import read_pair
+
+    listed = {"".join(item.in_words(one, other).split()): item for item in saved}
+    wanted = listed.get("".join(text.split())) or read_pair(text, one, other)
+    if wanted.key not in (item.key for item in saved):
+        raise UsageError(f"The saved mapping has no pair {text}.")
+    return wanted
+
+
 def _save(
-    path: Path,
-    loaded_ontologies: "list[tuple[str, LoadedOntology]]",
-    accepted: "list[Correspondence]",
-    name: str,
+    path: Path, one: "LoadedOntology", other: "LoadedOntology", accepted: "list[Correspondence]", name: str
 ) -> None:
-    """A perspective needs both ontologies in the store, so files that it lacks are loaded too."""
     import shoetree
     from kb.workbench.loader import OntologyLoader
-    from workers.loading.mappings import keep_mapping
+    from workers.workbench.mappings import keep_mapping
 
     with shoetree.open(path) as store:
-        keep_mapping(
-            OntologyLoader(store.knowledge), loaded_ontologies[0][1], loaded_ontologies[1][1], accepted, name
-        )
-
-        def lacks(loaded: "LoadedOntology") -> bool:
-            return not store.knowledge.catalogue().ontology(loaded.ontology.iri).known
-
-        for source, loaded in loaded_ontologies:
-            if lacks(loaded) and Path(source).is_file():
-                store.load(source)
-                if not lacks(loaded):
-                    warn(one_line(f"Loaded {source} into the store."))
-            if lacks(loaded):
-                warn(
-                    one_line(
-                        f"The store lacks {loaded.ontology.name}. Crawl it, or convert it to Turtle and load that."
-                    )
-                )
-    warn(f"Saved {counted(len(accepted), 'correspondence')}. Query both sources with -p {name}.")
+        for note in keep_mapping(OntologyLoader(store.knowledge), one, other, accepted, name):
+            warn(one_line(note))
 
 
 def register(group: typer.Typer) -> None:

@@ -8,7 +8,8 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from shoetree.cli.terminal import emit, one_line, warn, working
+from shoetree.cli.terminal import one_line, warn, working
+from shoetree.cli.textfiles import read_text
 
 if TYPE_CHECKING:
     from kb.workbench.loaded_ontology import LoadedOntology
@@ -16,14 +17,6 @@ if TYPE_CHECKING:
 
 DEFAULT_TIMEOUT = 60.0
 _WARNINGS_SHOWN = 20
-_FORMATS_BY_ENDING = {
-    ".ttl": "turtle",
-    ".nt": "ntriples",
-    ".jsonld": "jsonld",
-    ".html": "shoe",
-    ".htm": "shoe",
-}
-_FORMATS_BY_ENDING |= {".owl": "rdfxml", ".rdf": "rdfxml"}
 SOURCE_HELP = "A file, a URL, - for standard input, or the name of one of the store's ontologies."
 
 OntologyArgument = Annotated[str, typer.Argument(metavar="ONTOLOGY", help=SOURCE_HELP)]
@@ -41,6 +34,9 @@ OutputOption = Annotated[
     Path | None, typer.Option("--output", "-o", metavar="FILE", help="Write here, not to standard output.")
 ]
 SaveOption = Annotated[bool, typer.Option("--save", help="Keep the result in the store, as a new version.")]
+DraftOption = Annotated[
+    Path | None, typer.Option("--draft", metavar="FILE", help="A draft of `edit`, whose changes count too.")
+]
 VersionOption = Annotated[
     str | None, typer.Option("--version", metavar="V", help="The new version's number; by default the next.")
 ]
@@ -70,19 +66,23 @@ def opened(
         yield bench, loaded_ontologies
 
 
+def drafted(loaded: "LoadedOntology", draft_file: Path | None) -> "LoadedOntology":
+    """An ontology with the changes that `--draft` names."""
+    from kb.workbench.editing.documents import reopened
+    from kb.workbench.editing.draft import Draft
+
+    changes = changes_in(draft_file)
+    return reopened(Draft(loaded, changes)) if changes else loaded
+
+
+def changes_in(draft_file: Path | None) -> list[str]:
+    from kb.workbench.editing.draft import change_lines
+
+    return change_lines(read_text(draft_file)) if draft_file else []
+
+
 def pass_on(warnings: list[str]) -> None:
     for text in warnings[:_WARNINGS_SHOWN]:
         warn(one_line(f"Warning: {text}"))
     if more := warnings[_WARNINGS_SHOWN:]:
         warn(f"There are {len(more):,} more warnings; `shoetree ontology lint` lists them.")
-
-
-def format_for(output: Path | None, default: str) -> str:
-    return _FORMATS_BY_ENDING.get(output.suffix.lower(), default) if output else default
-
-
-def deliver(content: bytes, output: Path | None) -> None:
-    if output is None or str(output) == "-":
-        emit(content)
-    else:
-        output.write_bytes(content)

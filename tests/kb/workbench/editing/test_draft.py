@@ -124,10 +124,18 @@ def test_broken_pages_and_a_saved_version(store):
     ]
     draft = Draft(loaded, ["add Fish SubClassOf Pet"])
     found = review(draft, inventory, LIMIT)
-    name = keep_version(store.knowledge, draft, found, next_version(loaded, found.compatible))
+    name, _ = keep_version(store.knowledge, draft, found, next_version(loaded, found.compatible))
     assert (ask(store, "Pet(?x)", name), ask(store, "Pet(?x)", "ns")) == ({"tom", "nemo"}, {"tom"})
+    assert keep_version(store.knowledge, draft, found, next_version(loaded, True)) == (name, [])
     with pytest.raises(UsageError, match="already has"):
-        keep_version(store.knowledge, draft, found, next_version(loaded, True))
+        keep_version(store.knowledge, Draft(loaded, ["add class Eel"]), found, next_version(loaded, True))
+
+
+def test_the_next_version_follows_the_highest_that_is_named():
+    header = (
+        '<http://example.org/ns> a owl:Ontology ; owl:versionInfo "v.1.4. Added Food"@en, "version 1.5" .'
+    )
+    assert next_version(turtle(header + ":A a owl:Class ."), True).number == "1.6"
 
 
 def test_repairs_are_smallest_first_and_each_works():

@@ -35,6 +35,24 @@ def test_a_draft_is_kept_undone_and_repaired(cli, tmp_path):
     assert not (tmp_path / "shoetree-data").exists()
 
 
+def test_why_and_repair_see_a_draft_and_its_comments_stay(cli, tmp_path):
+    text = "# For the phone team\nadd  Cell SubClassOf LandLine\n"
+    (tmp_path / "draft.txt").write_text(text)
+    assert "Cell is unsatisfiable" in cli("ontology", "why", CALLS, "--draft", "draft.txt").stdout
+    cli("ontology", "repair", CALLS, "--draft", "draft.txt", "--apply", "1")
+    assert (tmp_path / "draft.txt").read_text() == text + "remove Cell SubClassOf LandLine\n"
+
+
+def test_saving_a_mapping_again_adds_to_it(cli):
+    command = "ontology", "map", CALLS, HEART, "--name", "odd", "--save"
+    cli(*command, "--pair", "Cell=Heart", "--pair", "Call<Disease")
+    again = cli(*command, "--pair", "LandLine=Heart", "--remove", "Call<Disease").stderr
+    assert "Saved 2 correspondences, 1 of them from before" in again
+    assert "unsatisfiable: Call, Cell, LandLine" in again
+    other = cli("ontology", "map", CALLS, DATA / "valves.obo", *command[4:], "--accept", "all", status=2)
+    assert "odd is already a mapping of 2 pairs" in other.stderr
+
+
 def test_extract(cli, tmp_path):
     with closing(sqlite3.connect(tmp_path / "school.db")) as connection:
         connection.executescript((DATA / "school.sql").read_text())
