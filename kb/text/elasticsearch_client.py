@@ -1,6 +1,7 @@
 """Reaching Elasticsearch as the settings say, and wording its failures."""
 
 import logging
+import re
 from pathlib import Path
 from typing import Any
 from urllib.parse import unquote
@@ -10,9 +11,10 @@ from elasticsearch import ApiError, Elasticsearch, TransportError
 from kb import servers
 from kb.model.errors import UsageError
 from kb.settings import KnowledgeSettings
-from kb.text.index import TextUnavailableError
+from kb.text.index import RefusedQueryError, TextUnavailableError
 
 _SEARCH_SECONDS = 5
+_LIMITS = re.compile(r"too_many_(nested_)?clauses|too_many_buckets|maxClauseCount|too_complex_to_determinize")
 # It logs each failed request with a traceback, and the caller reports the failure anyway.
 logging.getLogger("elastic_transport").addHandler(logging.NullHandler())
 
@@ -60,6 +62,17 @@ def failure(error: ApiError | TransportError, settings: KnowledgeSettings) -> Te
         )
     cause = servers.cause(error.message, settings.search_url.split(",")[0])
     return TextUnavailableError(f"Elasticsearch answered {error.status_code}: {cause[:200]}.")
+
+
+def refusal(error: ApiError) -> RefusedQueryError | None:
+    """What to raise if a search failed by its own fault. Some limits are reported with a server error's status."""
+    is_past_limit = _LIMITS.search(str(error.body))
+    if not is_past_limit and error.status_code not in (400, 413):
+        return None
+    logging.getLogger(__name__).warning("Elasticsearch refused a query: %a", str(error)[:300])
+    if is_past_limit:
+        return RefusedQueryError("This search is too large for Elasticsearch. Use fewer words or filters.")
+    return RefusedQueryError(f"Elasticsearch cannot answer this search ({error.status_code}).")
 
 
 def ping(settings: KnowledgeSettings) -> None:

@@ -5,17 +5,22 @@ A rebuild fills a new index and then moves the alias, so searches go on meanwhil
 
 import time
 import uuid
+from collections import deque
 from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, Sequence
+from concurrent.futures import Future, wait
 from contextlib import contextmanager, suppress
 from functools import cached_property, partial
+from itertools import islice
 from typing import Any, TypeVar
 
 from elasticsearch import ApiError, Elasticsearch, NotFoundError, TransportError
 from elasticsearch.helpers import streaming_bulk
 
+from kb.model.errors import ShoetreeError
+from kb.model.threads import in_thread, writing_threads
 from kb.settings import KnowledgeSettings
 from kb.text.conditions import EVERYTHING, Between, Condition, all_of
-from kb.text.elasticsearch_client import failure
+from kb.text.elasticsearch_client import failure, refusal
 from kb.text.elasticsearch_queries import MAPPINGS, Json, as_query, as_sort, as_source, weighted
 from kb.text.index import Found, Order, SearchDocument, Tally, TextUnavailableError
 
@@ -25,6 +30,7 @@ _STATE, _WRITING = "state", "writing"
 _PAGE = 10_000
 """The most hits that one request may ask for."""
 _SPARE_KEYS = 1000
+_BULK_ACTIONS, _BULK_BYTES = 500, 5 << 20
 _WRITE_SECONDS = 120
 _RETRIES, _FIRST_BACKOFF = 7, 0.25
 _READ_BACKOFFS = 0.0, 0.1, 0.4
@@ -68,8 +74,15 @@ class ElasticsearchReader:
 
     def _ask(self, **request: Any) -> Json:
         request |= {"index": self._alias, "track_total_hits": False, "allow_partial_search_results": False}
-        found: Json = _read(self._settings, partial(self._client.search, **request)).body
-        return found
+
+        def search() -> Json:
+            try:
+                found: Json = self._client.search(**request).body
+            except ApiError as error:
+                raise refusal(error) or error from None
+            return found
+
+        return _read(self._settings, search)
 
     @cached_property
     def _languages(self) -> list[str]:
@@ -187,31 +200,42 @@ class ElasticsearchEngine:
             if replaced is not None:
                 self._fill(self.alias, documents, replaced, stamp, state)
                 return
-            indices, name = self._writer.indices, f"{self.alias}-{uuid.uuid4().hex[:12]}"
-            settings = {
-                "number_of_shards": max(self._settings.search_shards, 1),
-                "auto_expand_replicas": "0-1",
-            }
-            # The index to be gets an alias too: a write to a missing alias fails, and makes no index.
-            indices.create(index=name, mappings=MAPPINGS, settings=settings, aliases={f"{name}-new": {}})
-            self._fill(f"{name}-new", documents, (), stamp, state)
-            old = {**indices.get_alias(index=f"{self.alias}-*")}  # With any that a failed rebuild left.
-            del old[name]
+            self._delete_unused()
+            try:
+                self._rebuild(documents, stamp, state)
+            except BaseException:
+                with suppress(ApiError, TransportError, ShoetreeError):
+                    self._delete_unused()
+                raise
+            # Not in the same step as the alias moves: a node closes old shards before it routes by the new alias.
+            self._delete_unused()
+
+    def _indexes(self) -> dict[str, bool]:
+        """Whether each index that was made for the alias has it now."""
+        found = self._writer.indices.get_alias(index=f"{self.alias}-*")
+        return {name: self.alias in item["aliases"] for name, item in found.items()}
+
+    def _delete_unused(self) -> None:
+        """Those that were replaced, and those of rebuilds that failed or were killed."""
+        for name in [name for name, is_used in self._indexes().items() if not is_used]:
             self._check_turn()
-            indices.update_aliases(
-                actions=[
-                    {"add": {"index": name, "alias": self.alias}},
-                    {"remove": {"index": name, "alias": f"{name}-new"}},
-                    *(
-                        {"remove": {"index": other, "alias": self.alias}}
-                        for other, found in old.items()
-                        if self.alias in found["aliases"]
-                    ),
-                ]
-            )
-            # Not in the same step: a node closes the old shards before it routes by the new alias.
-            if old:
-                indices.delete(index=list(old), ignore_unavailable=True)
+            self._writer.indices.delete(index=name, ignore_unavailable=True)
+
+    def _rebuild(self, documents: Iterable[SearchDocument], stamp: str, state: str) -> None:
+        indices, name = self._writer.indices, f"{self.alias}-{uuid.uuid4().hex[:12]}"
+        settings = {"number_of_shards": max(self._settings.search_shards, 1), "auto_expand_replicas": "0-1"}
+        # The index to be gets an alias too: a write to a missing alias fails, and makes no index.
+        indices.create(index=name, mappings=MAPPINGS, settings=settings, aliases={f"{name}-new": {}})
+        self._fill(f"{name}-new", documents, (), stamp, state)
+        old = [other for other, is_used in self._indexes().items() if is_used]
+        self._check_turn()
+        indices.update_aliases(
+            actions=[
+                {"add": {"index": name, "alias": self.alias}},
+                {"remove": {"index": name, "alias": f"{name}-new"}},
+                *({"remove": {"index": other, "alias": self.alias}} for other in old),
+            ]
+        )
 
     def _fill(
         self,
@@ -239,18 +263,27 @@ class ElasticsearchEngine:
             raise TextUnavailableError("Another process has taken over the search index.")
 
     def _bulk(self, alias: str, actions: Iterable[Json]) -> None:
-        """A request or item that is answered with 429 is sent again, after waits that double."""
-
-        def checked() -> Iterator[Json]:
-            for action in actions:
+        """Requests are on their way while the next is put together. No two actions are on one document."""
+        sending: deque[Future[None]] = deque()
+        rest, most = iter(actions), writing_threads()
+        try:
+            while chunk := list(islice(rest, _BULK_ACTIONS)):
+                if len(sending) == most:
+                    sending.popleft().result()
                 self._check_turn()
-                yield action
+                sending.append(in_thread(partial(self._send, alias), chunk))
+        finally:
+            wait(sending)
+        for request in sending:
+            request.result()
 
+    def _send(self, alias: str, actions: list[Json]) -> None:
+        """A request or item that is answered with 429 is sent again, after waits that double."""
         for _, item in streaming_bulk(
             self._writer,
-            checked(),
-            chunk_size=1000,
-            max_chunk_bytes=5 << 20,
+            actions,
+            chunk_size=_BULK_ACTIONS,
+            max_chunk_bytes=_BULK_BYTES,
             raise_on_error=False,
             yield_ok=False,
             max_retries=_RETRIES,

@@ -34,7 +34,7 @@ MAPPINGS = {
     },
 }
 _MOST_TERMS = 50_000
-_OTHER_FORM = 0.8
+_OTHER_FORM = 0.08
 _stem = lru_cache(maxsize=200_000)(stem)
 
 
@@ -74,7 +74,7 @@ def as_query(condition: c.Condition, languages: list[str]) -> Json:
         case c.Not(part):
             return {"bool": {"filter": _THING, "must_not": as_query(part, languages)}}
         case c.Matching(keyword, weights):
-            return _any([_in_field(field, weight, keyword, languages) for field, weight in weights])
+            return _matching(keyword, weights, languages)
     return _unscored(_filter(condition))
 
 
@@ -103,25 +103,35 @@ def _filter(condition: c.Condition) -> Json:
     raise TypeError(condition)
 
 
-def _in_field(field: str, weight: float, keyword: Keyword, languages: list[str]) -> Json:
+def _matching(keyword: Keyword, weights: c.Weights, languages: list[str]) -> Json:
+    """The best of a keyword's readings. A query may have as few as 1,024 clauses, so the fields share their filters."""
+
+    def in_fields(kind: str, options: Json, suffix: str = "") -> Json:
+        return _any([{kind: {field + suffix: options | {"boost": weight}}} for field, weight in weights])
+
+    def in_languages(query: Json, names: list[str]) -> Json:
+        if names == languages:
+            return query
+        return {"bool": {"must": query, "filter": {"terms": {"language": names}}}}
+
     if not keyword.is_word:
-        queries: list[Json] = [{"match_phrase": {field: " ".join(phrase)}} for phrase in keyword.phrases]
-        return {"dis_max": {"queries": queries, "boost": weight}}
+        phrases = [in_fields("match_phrase", {"query": " ".join(phrase)}) for phrase in keyword.phrases]
+        return {"dis_max": {"queries": phrases}}
     word = keyword.phrase[0]
     roots: dict[str, list[str]] = {}
     for language in languages:
         roots.setdefault(stem(word, language), []).append(language)
     queries = [
-        {"bool": {"must": {"term": {f"{field}_stems": root}}, "filter": {"terms": {"language": names}}}}
-        for root, names in roots.items()
+        in_languages(in_fields("term", {"value": root}, "_stems"), names) for root, names in roots.items()
     ]
-    plurals = {"bool": {"filter": [{"terms": {field: forms(word)}}, {"term": {"language": DEFAULT}}]}}
-    queries.append({"constant_score": {"filter": plurals, "boost": _OTHER_FORM / 10}})
+    if plurals := [form for form in forms(word) if stem(form, DEFAULT) != stem(word, DEFAULT)]:
+        listed = [{"terms": {field: plurals, "boost": weight * _OTHER_FORM}} for field, weight in weights]
+        queries.append(in_languages(_any(listed), [DEFAULT]))
     if keyword.joined:
-        queries.append({"term": {field: keyword.joined}})
+        queries.append(in_fields("term", {"value": keyword.joined}))
     if keyword.typo:  # With a constant score every near word counts, and not just the first 50.
-        queries.append({"fuzzy": {field: {"value": word, "fuzziness": 1, "rewrite": "constant_score"}}})
-    return {"dis_max": {"queries": queries, "boost": weight}}
+        queries.append(in_fields("fuzzy", {"value": word, "fuzziness": 1, "rewrite": "constant_score"}))
+    return {"dis_max": {"queries": queries}} if queries else _any([])
 
 
 def as_sort(order: Order | None) -> list[Json]:

@@ -3,7 +3,7 @@
 from collections.abc import Collection, Iterable, Mapping, Sequence
 from typing import NamedTuple, Protocol, TypedDict
 
-from kb.model.errors import ShoetreeError
+from kb.model.errors import ShoetreeError, TooLargeError
 from kb.text.conditions import EVERYTHING, Condition, TextField
 
 TEXT_FIELDS: tuple[TextField, ...] = ("name", "title", "text", "page", "linked")
@@ -14,7 +14,11 @@ class TextUnavailableError(ShoetreeError):
 
 
 class DamagedIndexError(TextUnavailableError):
-    """The index's files are not as they were written."""
+    """The index's files are not as they were written. The engine has given it up by the time this is raised."""
+
+
+class RefusedQueryError(TooLargeError):
+    """The engine works, and will not answer this query."""
 
 
 class SearchDocument(TypedDict):

@@ -1,11 +1,13 @@
 """The embedded search engine. The state is a document of its own, so that it commits with the rest."""
 
+import logging
 import os
 import shutil
 import threading
+import time
 from base64 import b64encode
 from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -13,24 +15,30 @@ from typing import Any
 import orjson
 from tantivy import DocAddress, Index, IndexWriter, Query, Schema, SchemaBuilder
 
-from kb.model.threads import in_thread
+from kb.model.threads import cores, in_thread, writing_threads
 from kb.text.conditions import EVERYTHING, Between, Condition, WithId, all_of
 from kb.text.index import (
     TEXT_FIELDS,
     DamagedIndexError,
     Found,
     Order,
+    RefusedQueryError,
     SearchDocument,
     Tally,
     TextUnavailableError,
 )
+from kb.text.tantivy_files import DAMAGED, META, damaged_file, has_shrunk, segment_sizes
 from kb.text.tantivy_orders import count_of, ranked
 from kb.text.tantivy_queries import QueryBuilder, as_text
+
+log = logging.getLogger(__name__)
 
 _HEAP, _SMALL_HEAP = 120_000_000, 30_000_000
 """The heap sets the size of a segment, and a merge maps eight of those into memory."""
 _FEW_NODES = 30_000
-_MANY_DOCUMENTS, _COUNTING_THREADS = 20_000, min(os.cpu_count() or 1, 4)
+_CHECKED_SECONDS = 60
+"""Files that matched their checksums are not read again this soon, however many queries are refused."""
+_MANY_DOCUMENTS, _COUNTING_THREADS = 20_000, min(cores(), 4)
 _SPARE_KEYS = 400
 """Each segment reports this many more keys than are wanted. Reading a key costs more than counting it."""
 
@@ -55,13 +63,21 @@ def _schema() -> Schema:
 
 
 @contextmanager
-def _failures(folder: Path, kind: type[TextUnavailableError] = DamagedIndexError) -> Iterator[None]:
+def _failures(folder: Path) -> Iterator[None]:
     try:
         yield
     except BaseException as error:
         if not isinstance(error, ValueError | OSError) and type(error).__name__ != "PanicException":
             raise
-        raise kind(f"Cannot use the search index {folder.name}: {str(error)[:200]}") from error
+        raise TextUnavailableError(
+            f"Cannot use the search index {folder.name}: {str(error)[:200]}"
+        ) from error
+
+
+def _give_up(folder: Path, cause: str) -> None:
+    log.warning("The search index %s is damaged, so it is made again: %s", folder, cause)
+    with suppress(OSError):
+        (folder / DAMAGED).touch()
 
 
 def _as_json(fields: dict[str, Any], *stored: str) -> str:
@@ -77,6 +93,23 @@ class TantivyReader:
         if not hits:
             raise ValueError("it has no state")
         self.stamp, self._state = self._stored(hits[0][1])
+        self._checked_until = 0.0
+
+    @contextmanager
+    def _asking(self) -> Iterator[None]:
+        """Tantivy raises the same error for a query past its limits as for a damaged file."""
+        try:
+            with _failures(self._folder):
+                yield
+        except TextUnavailableError as error:
+            if time.monotonic() >= self._checked_until:
+                if name := damaged_file(self._folder):
+                    _give_up(self._folder, f"{name} does not match its checksum")
+                    raise DamagedIndexError(str(error)) from error
+                self._checked_until = time.monotonic() + _CHECKED_SECONDS
+            cause = str(error.__cause__)[:200]
+            log.warning("Tantivy refused a query: %a", cause)
+            raise RefusedQueryError(f"The search engine cannot answer this search: {cause}") from error
 
     def state(self) -> str:
         return self._state
@@ -88,7 +121,7 @@ class TantivyReader:
     def counts(self, conditions: Sequence[Condition], within: Condition = EVERYTHING) -> list[int]:
         """An aggregation evaluates `within` once for all, but takes only conditions in the query language."""
         written = list(map(as_text, conditions))
-        with _failures(self._folder):
+        with self._asking():
             if within == EVERYTHING or not all(written) or not written:
                 return [
                     count_of(self._searcher, self._build(all_of(condition, within)))
@@ -101,7 +134,7 @@ class TantivyReader:
     def search(self, condition: Condition, order: Order, offset: int, limit: int) -> list[Found]:
         if limit <= 0 or offset >= self._searcher.num_docs:
             return []
-        with _failures(self._folder):
+        with self._asking():
             page = ranked(self._searcher, self._build(condition), order, offset + limit)[offset:]
             if not page:
                 return []
@@ -110,11 +143,11 @@ class TantivyReader:
             return [Found(id, score, *self._stored(addresses[id])) for score, id in page]
 
     def ids(self, condition: Condition, limit: int, order: Order | None = None) -> list[int]:
-        with _failures(self._folder):
+        with self._asking():
             return [id for _, id in ranked(self._searcher, self._build(condition), order, limit)]
 
     def numbers(self, condition: Condition, key: str, descending: bool, limit: int) -> list[tuple[int, int]]:
-        with _failures(self._folder):
+        with self._asking():
             query = self._build(all_of(condition, Between(key)))
             found = ranked(self._searcher, query, Order("numbers", descending, key), limit)
         return [(int(ordinal), id) for ordinal, id in found]
@@ -128,7 +161,7 @@ class TantivyReader:
         if not threads:
             return {}
         own, *shares = (dict(list(wanted.items())[start::threads]) for start in range(threads))
-        with _failures(self._folder):
+        with self._asking():
             query = self._build(condition)
             others = [in_thread(partial(self._searcher.aggregate, query), share) for share in shares]
             found = self._searcher.aggregate(query, own)
@@ -149,6 +182,7 @@ class TantivyEngine:
         self.folder = folder
         self._schema = _schema()
         self._latest: tuple[tuple[int, int], TantivyReader] | None = None
+        self._sizes: dict[str, int] = {}
         self._index: Index | None = None
         self._opening = threading.Lock()
         self._writer: IndexWriter | None = None
@@ -167,41 +201,51 @@ class TantivyEngine:
         # Another process may delete merged segments between the reading of their list and their opening.
         for _ in range(2):
             try:
-                listing = os.stat(self.folder / "meta.json")
-                version = (listing.st_ino, listing.st_mtime_ns)
                 with self._opening, _failures(self.folder):
-                    if not (latest := self._latest) or latest[0] != version:
-                        # The readers of one Index share the files that it has mapped into memory.
-                        index = self._index = self._index or self._open()
-                        index.reload()
-                        latest = self._latest = version, TantivyReader(index, self.folder)
-                return latest[1]
-            except (OSError, DamagedIndexError):
+                    return self._current()
+            except (LookupError, TextUnavailableError):
                 self._latest = self._index = None
         return None
 
+    def _current(self) -> TantivyReader:
+        listing, latest = os.stat(self.folder / META), self._latest
+        if has_shrunk(self._sizes):
+            self._sizes = {}
+            _give_up(self.folder, "a file was cut short")
+            raise ValueError("it is damaged")
+        if (self.folder / DAMAGED).exists():
+            self._sizes = {}
+            raise ValueError("it is damaged")
+        version = listing.st_ino, listing.st_mtime_ns
+        if not latest or latest[0] != version:
+            # The readers of one Index share the files that it has mapped into memory.
+            index = self._index = self._index or self._open()
+            index.reload()
+            self._sizes = segment_sizes(self.folder)
+            latest = self._latest = version, TantivyReader(index, self.folder)
+        return latest[1]
+
     def is_whole(self) -> bool:
         return True
-
-    def discard(self) -> None:
-        self._latest = self._index = None
-        shutil.rmtree(self.folder, ignore_errors=True)
 
     def write(
         self, documents: Iterable[SearchDocument], replaced: Collection[int] | None, stamp: str, state: str
     ) -> None:
         heap = _HEAP if replaced is None or len(replaced) > _FEW_NODES else _SMALL_HEAP
+        if replaced is None and not self.reader():
+            with suppress(TextUnavailableError):
+                self.settle()
+            shutil.rmtree(self.folder, ignore_errors=True)
         if replaced is None or heap != self._heap:
             self.settle()
-        if replaced is None and not self.reader():
-            self.discard()
-        with _failures(self.folder, TextUnavailableError):
+        with _failures(self.folder):
             self.folder.mkdir(parents=True, exist_ok=True)
-            writer = self._writer = self._writer or self._open().writer(heap, 1)
+            threads = writing_threads() if heap == _HEAP else 1
+            writer = self._writer = self._writer or self._open().writer(heap, threads)
             self._heap = heap
         try:
             self._fill(writer, documents, replaced)
-            with _failures(self.folder, TextUnavailableError):
+            with _failures(self.folder):
                 writer.add_json(_as_json({"kind": "state"}, stamp, state))
                 writer.commit()
         except BaseException:
@@ -226,11 +270,11 @@ class TantivyEngine:
             highest = {key: values[-1] for key, values in item["numbers"].items()}
             fields = {**item, "kind": "thing", "highest": highest}
             del fields["label"], fields["card"]
-            with _failures(self.folder, TextUnavailableError):
+            with _failures(self.folder):
                 writer.add_json(_as_json(fields, item["label"], item["card"]))
 
     def settle(self) -> None:
         writer, self._writer = self._writer, None
         if writer:
-            with _failures(self.folder, TextUnavailableError):
+            with _failures(self.folder):
                 writer.wait_merging_threads()

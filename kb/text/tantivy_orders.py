@@ -77,14 +77,15 @@ def _by_text(searcher: Searcher, query: Query, field: str, way: str, limit: int)
     sources = [{"key": {"terms": {"field": field, "order": way}}}, {"id": {"terms": {"field": "id"}}}]
     found: dict[int, None] = {}
     after: dict[str, object] = {}
-    size = min(limit, MOST_BUCKETS)
+    pairs_each = 1
     while len(found) < limit:
+        size = min((limit - len(found)) * pairs_each, MOST_BUCKETS)
         wanted = {"composite": {"size": size, "sources": sources, **after}}
         pairs = searcher.aggregate(query, {"pairs": wanted})["pairs"]
         found.update(dict.fromkeys(bucket["key"]["id"] for bucket in pairs["buckets"]))
         if len(pairs["buckets"]) < size:
             break
-        size, after = min((limit - len(found)) * _GROWTH, MOST_BUCKETS), {"after": pairs["after_key"]}
+        pairs_each, after = pairs_each * _GROWTH, {"after": pairs["after_key"]}
     rest: Ranked = []
     if len(found) < limit:
         rest = _by_id(searcher, query.and_must_not_match(Query.exists_query(field)), limit - len(found))

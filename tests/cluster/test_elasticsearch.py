@@ -12,10 +12,10 @@ import shoetree
 from kb.knowledge import KnowledgeBase
 from kb.settings import KnowledgeSettings
 from kb.text import elasticsearch_index
-from kb.text.conditions import EVERYTHING
+from kb.text.conditions import EVERYTHING, Starting, any_of
 from kb.text.elasticsearch_client import connect
 from kb.text.elasticsearch_queries import MAPPINGS
-from kb.text.index import Order, TextUnavailableError
+from kb.text.index import Order, RefusedQueryError, TextUnavailableError
 from search_ui.app import create_app
 from tests.support.crawling import wait_until
 from tests.support.knowledge import put
@@ -87,6 +87,28 @@ def test_a_write_that_was_cut_short_is_made_good(store, engine):
         engine.write(documents(), [], "second", "")
     product(store, "Pan")
     assert sorted(labels(store, "")) == ["Kettle", "Pan"]
+
+
+def test_failed_and_killed_rebuilds_leave_no_index_behind(store, engine):
+    def documents():
+        yield search_document(1, "new")
+        raise KeyboardInterrupt
+
+    with connect(store.knowledge.settings) as client:
+        before = dict(client.indices.get_alias(index=f"{engine.alias}-*"))
+        client.indices.create(index=f"{engine.alias}-killed")
+        with pytest.raises(KeyboardInterrupt):
+            engine.write(documents(), None, "second", "")
+        with pytest.raises(TextUnavailableError, match="refused a change with 400"):
+            engine.write([search_document(1, "new", standing="high")], None, "second", "")
+        assert dict(client.indices.get_alias(index=f"{engine.alias}-*")) == before
+
+
+def test_too_many_clauses_are_no_outage(store):
+    clauses = any_of(*(Starting("name", f"k{number}") for number in range(30_000)))
+    with pytest.raises(RefusedQueryError, match="fewer words"):
+        store.knowledge.searchers.run("web", lambda searcher: searcher.reader.ids(clauses, 1))
+    assert not list(store.path.glob("views/things-*/*"))
 
 
 def test_searches_go_on_while_the_index_is_replaced(store, engine):

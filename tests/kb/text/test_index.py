@@ -8,7 +8,7 @@ import pytest
 
 from kb.settings import KnowledgeSettings
 from kb.text import conditions as c
-from kb.text.index import Order
+from kb.text.index import DamagedIndexError, Order, RefusedQueryError
 from kb.text.tantivy_index import TantivyEngine
 from kb.text.words import Keyword
 from tests.support.searching import ENGINES, search_document
@@ -216,6 +216,39 @@ def test_numbers_come_as_their_ordinals(tied, descending):
     assert [(item.score, item.id) for item in reader.search(c.Between("n"), order, 300, 9)] == expected[
         300:309
     ]
+
+
+def test_forty_keywords_in_several_languages_are_answered(open_engine):
+    words = [f"{first}{second}ations" for first in ("re", "de", "con", "pro") for second in "bcdfglmnpt"]
+    documents = [
+        search_document(id, " ".join(words), language=language, columns={"language": [language]})
+        for id, language in enumerate(["english", "french", "german"])
+    ]
+    (engine := open_engine("languages")).write(documents, None, "", "")
+    weights = tuple((field, 1.0) for field in ("name", "title", "text", "page", "linked"))
+    condition = c.all_of(*(c.Matching(Keyword((word,), typo=True), weights) for word in words))
+    assert sorted(engine.reader().ids(condition, 5, Order("score"))) == [0, 1, 2]
+
+
+def test_a_refused_query_is_logged_and_leaves_the_index_alone(open_engine, caplog):
+    engine, keys = open_engine("refusing"), [f"k{number}" for number in range(66_000)]
+    engine.write([search_document(1, "many", columns={"k": keys})], None, "first", "")
+    with pytest.raises(RefusedQueryError):
+        engine.reader().tally(c.EVERYTHING, {"k": len(keys)})
+    assert "refused a query" in caplog.text
+    assert open_engine("refusing").reader().ids(c.EVERYTHING, 5, Order("columns", True, "k")) == [1]
+
+
+def test_an_index_that_fails_its_checksums_is_given_up_by_every_process(tmp_path, caplog):
+    engine = fill(TantivyEngine(tmp_path))
+    reader, [file] = engine.reader(), tmp_path.glob("*.fast")
+    with file.open("r+b") as stream:
+        stream.write(b"\xff" * (file.stat().st_size - 200))
+    with pytest.raises(DamagedIndexError):
+        reader.tally(c.EVERYTHING, {"parity": 2})
+    assert f"{file.name} does not match its checksum" in caplog.text
+    assert engine.reader() is TantivyEngine(tmp_path).reader() is None
+    assert fill(engine).reader().counts([c.EVERYTHING]) == [5]
 
 
 def test_a_tally_counts_documents(reader):
