@@ -11,6 +11,8 @@ import pyarrow.compute as pc
 from kb.model.digests import digest
 from kb.model.terms import Term, term_id
 from kb.perspectives.listing import list_perspectives
+from kb.perspectives.naming import Use
+from kb.perspectives.perspective import Perspective
 from kb.reasoning.sql import KEY, SAME_AS_ID, TYPE_ID, among, column, scalar
 from kb.record.record import Record
 from kb.search.index.documents import UNSTATED, DocumentMaker
@@ -28,10 +30,17 @@ _ALWAYS_BY_CHANGES = 5_000
 _REPORTED_EVERY = 2_000
 
 
+class _Basis(NamedTuple):
+    perspective: Perspective
+    uses: dict[Use, int]
+    classes: set[Term]
+    properties: set[Term]
+
+
 class _Terms(NamedTuple):
     """What is worked out from a perspective and the terms in use. Few changes alter it."""
 
-    basis: object
+    basis: _Basis
     tables: TermTables
     constants: dict[Term, str]
     prefixes: dict[str, str]
@@ -80,8 +89,9 @@ class Indexer:
             yield document
 
     def _terms(self, view: View, old: State | None, changes: Changes | None) -> _Terms:
-        """After a change it keeps the terms that it had, so some may be out of use."""
-        if old and changes is not None:
+        """While terms only come into use, a change says which. Once one may have gone, all are listed again."""
+        uses, known = view.generation.uses, self._known
+        if old and changes is not None and known and known.basis.uses.keys() <= uses.keys():
             classes, properties = set(old.classes), set(old.properties)
             facts = changes.facts
             keys = pc.unique(
@@ -96,12 +106,12 @@ class Indexer:
         for key in keys:
             if abs(key) in terms:
                 (classes if key < 0 else properties).add(terms[abs(key)])
-        basis = (view.perspective, view.generation.uses, classes, properties)
+        basis = _Basis(view.perspective, uses, classes, properties)
         if not self._known or self._known.basis != basis:
             reader = TermReader(view)
             vocabulary = reader.vocabulary(classes, properties)
             self._known = _Terms(
-                (*basis[:2], set(vocabulary.classes), set(vocabulary.properties)),
+                basis._replace(classes=set(vocabulary.classes), properties=set(vocabulary.properties)),
                 TermTables(vocabulary),
                 reader.constants(),
                 {name: namespace for name, namespace in view.prefixes.items() if name},
