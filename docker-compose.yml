@@ -28,7 +28,7 @@ services:
     command: [shoetree, serve, --host, 0.0.0.0, --port, "8000"]
     environment:
       <<: *settings
-      SHOETREE_SEARCH_URL: http://elastic:${ELASTIC_PASSWORD:?set it in .env}@elasticsearch:9200
+      SHOETREE_SEARCH_URL: &search http://elastic:${ELASTIC_PASSWORD:?set it in .env}@elasticsearch:9200
       SHOETREE_TOKEN: ${SHOETREE_TOKEN:?set it in .env}
       SHOETREE_ALLOWED_HOSTS: ${SHOETREE_ALLOWED_HOSTS:-}
     ports: ["${WEB_ADDRESS:-127.0.0.1:8000}:8000"]
@@ -36,6 +36,18 @@ services:
     healthcheck:
       <<: *checks
       test: [CMD, python, -c, "import urllib.request as r; r.urlopen('http://127.0.0.1:8000/healthz')"]
+
+  # While it is down, the web service indexes. They share the views, so neither makes them again.
+  indexer:
+    <<: *shoetree
+    command: [shoetree, index, --follow]
+    environment:
+      <<: *settings
+      SHOETREE_SEARCH_URL: *search
+    volumes: ["views:/data"]
+    healthcheck:
+      <<: *checks
+      test: [CMD, shoetree, index, --check]
 
   worker:
     <<: *shoetree

@@ -5,7 +5,7 @@ import re
 import tempfile
 import threading
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Self
@@ -23,13 +23,11 @@ from kb.views.place import views_root
 
 if TYPE_CHECKING:
     from kb.record.record import Record
-    from kb.search.serving.follower import Follower
     from kb.search.serving.searchers import Searchers
     from kb.views.manager import Views
     from kb.views.view import View
 
 _PERSPECTIVES = "perspective"
-_MERGE_SECONDS = 2.0
 
 
 def has_store(folder: Path, settings: KnowledgeSettings) -> bool:
@@ -55,7 +53,6 @@ class KnowledgeBase:
         self._handle = RecordHandle(self.folder, self.settings, create)
         self._views: Views | None = None
         self._searchers: Searchers | None = None
-        self._merger: Follower | None = None
         self._lock = threading.Lock()
 
     def __enter__(self) -> Self:
@@ -65,14 +62,10 @@ class KnowledgeBase:
         self.close()
 
     def stop_following(self) -> None:
-        if self._merger:
-            self._merger.stop()
-            self._merger = None
         if self._searchers:
             self._searchers.stop()
 
     def close(self) -> None:
-        self.stop_following()
         if self._searchers:
             self._searchers.close()
             self._searchers = None
@@ -92,30 +85,34 @@ class KnowledgeBase:
         with self._lock:
             if not self._views:
                 self._views = Views(self.folder, self._handle, self.settings, self._perspective)
-                self._views.on_progress = self._report
+                self._views.on_progress, self._views.is_kept = self._report, self._are_views_kept
             return self._views
 
     @property
     def searchers(self) -> "Searchers":
+        from kb.search.serving.indexes import Indexes
         from kb.search.serving.searchers import Searchers
 
         with self._lock:
             self._searchers = self._searchers or Searchers(
-                self.record, views_root(self.folder), self.view, self._choice
+                Indexes(self.record, views_root(self.folder), self.view, self._choice)
             )
             return self._searchers
 
     def follow(self) -> None:
-        """Keep `web` and its index up with the record until the store is closed, merging views in between."""
-        from kb.search.serving.follower import Follower
-
+        """Have a process of its own keep `web` and its index up with the record, until the store is closed."""
         self.views.merge_behind = True
+        # Reading views takes a scratch folder, which could not be made once the disk is full.
+        with suppress(OSError):
+            self.views.folder.prepare()
         self.searchers.start(WEB)
-        self._merger = self._merger or Follower(self.views.compact, lambda: True, _MERGE_SECONDS)
+
+    def _are_views_kept(self, perspective: str) -> bool:
+        return bool(self._searchers and self._searchers.keeps_views(perspective))
 
     def _report(self, line: str) -> None:
         if self._searchers:
-            self._searchers.report(line)
+            self._searchers.indexes.report(line)
 
     def view(self, perspective: str = WEB, stated: bool = False, patience: float | None = None) -> "View":
         """A perspective's facts, with everything that was committed before this call.

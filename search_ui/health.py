@@ -39,6 +39,8 @@ class _StoreCollector(Collector):
     def collect(self) -> Iterator[Metric]:
         up = {name: int(state != "down") for name, state in self._health.services().items()}
         yield _gauge("service_up", "1 if the service answers, or is embedded.", "service", up)
+        is_behind = self._health.index() == "behind"
+        yield GaugeMetricFamily("shoetree_index_behind", "1 if search is not keeping up.", int(is_behind))
         with suppress(StoreError):
             yield from self._contents() if up["database"] else ()
 
@@ -91,12 +93,13 @@ def health_blueprint(knowledge: KnowledgeBase) -> Blueprint:
 
     @blueprint.get("/healthz")
     def healthz() -> tuple[Response, int]:
-        """Without the broker or the search server, queries still work, so that is no failure."""
+        """Without the broker, the search server or the indexer, queries still work, so that is no failure."""
         states = health.services()
         views = "unknown" if states["database"] == "down" else health.views()
         failed = "down" in (states["database"], views)
-        status = "down" if failed else "degraded" if "down" in states.values() else "ok"
-        return jsonify(status=status, services=states, views=views), 503 if failed else 200
+        index = health.index()
+        status = "down" if failed else "degraded" if "down" in states.values() or index == "behind" else "ok"
+        return jsonify(status=status, services=states, views=views, index=index), 503 if failed else 200
 
     @blueprint.get("/metrics")
     def metrics() -> Response:

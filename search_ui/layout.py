@@ -67,6 +67,7 @@ def install_frame(app: Flask, knowledge: KnowledgeBase) -> None:
     app.jinja_env.globals.update(
         sections=_sections,
         picker=picker,
+        is_search_behind=lambda: any(map(knowledge.searchers.is_behind, (WEB, perspective_name()))),
         page_url=page_url,
         perspective_name=perspective_name,
         url_with=_url_with,

@@ -57,6 +57,10 @@ class Health:
             question.start()
         return {name: question.answer("down") for name, question in self._services.items()}
 
+    def index(self) -> str:
+        """It is up, or behind: its indexer is failing, or has not moved it for long."""
+        return "behind" if self._knowledge.searchers.is_behind() else "up"
+
     def doubt_views(self) -> None:
         """A request has failed. Reading the views through is slow, so it is done only after that."""
         self._in_doubt = True

@@ -1,11 +1,8 @@
-"""Giving memory back to the system, in long work and in a process that stays."""
+"""Giving memory back to the system during long work."""
 
 import ctypes
-import os
 import sys
 from contextlib import suppress
-
-_M_ARENA_MAX = -8
 
 
 def release_unused() -> None:
@@ -13,10 +10,3 @@ def release_unused() -> None:
     if sys.platform == "linux":
         with suppress(AttributeError):
             ctypes.CDLL(None).malloc_trim(0)
-
-
-def share_arenas() -> None:
-    """The same library gives threads up to eight arenas for each core, and none can use what another has free."""
-    if sys.platform == "linux" and "MALLOC_ARENA_MAX" not in os.environ:
-        with suppress(AttributeError):
-            ctypes.CDLL(None).mallopt(_M_ARENA_MAX, len(os.sched_getaffinity(0)))

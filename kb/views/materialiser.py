@@ -14,6 +14,9 @@ from kb.views.inferred import Inferred, merge_segments
 from kb.views.stated import Stated, StatedView
 from kb.views.tiers import merge_if_due
 
+PERSPECTIVE = "perspective-"
+"""Starts the name of each perspective's manifest."""
+
 
 class Materialiser:
     """`perspective` gives the rules for a generation of the stated view. It is called only if there is work."""
@@ -31,19 +34,19 @@ class Materialiser:
             settings.site_timeout,
             settings.classify_timeout,
         )
-        self.name = "perspective-" + digest((name, choice, [float(value) for value in bearing]))[:16]
+        self.name = PERSPECTIVE + digest((name, choice, [float(value) for value in bearing]))[:16]
         self.feed = Feed(self.database.folder.path / f"{self.name}.changes")
 
     def current(self, on_latest_files: bool = False) -> Inferred:
         """A generation with all that is committed. If asked, it also lets go of stated files that were merged."""
         folder, wanted = self.database.folder, self.views.handle.position()
         folder.prepare()
-        found = self._published()
+        found = self.published()
         if found and found.stated.position.sequence >= wanted.sequence and not on_latest_files:
             return found
         self.perspective(self.views.current(wanted))
         with folder.lock(self.name), self._keeping_stated(wanted) as stated:
-            found = self._published()
+            found = self.published()
             if not found or found.stated.manifest != stated.manifest:
                 from kb.views.generations import GenerationWriter
 
@@ -52,12 +55,12 @@ class Materialiser:
                 with folder.lock("publish"):
                     folder.publish(self.name, manifest)
                     found = Inferred(manifest, stated, self.feed)
-        return (self.merge(self.views.most_merged) and self._published()) or found
+        return (self.merge(self.views.most_merged) and self.published()) or found
 
     def merge(self, most: float) -> bool:
         return merge_if_due(self.database, self.name, partial(merge_segments, self.database), most)
 
-    def _published(self) -> Inferred | None:
+    def published(self) -> Inferred | None:
         found = None
         with self.database.folder.lock("publish"), suppress(duckdb.Error, OSError):
             if manifest := self.database.folder.read(self.name):

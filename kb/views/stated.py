@@ -112,11 +112,11 @@ class StatedView:
         wanted = wanted or self.handle.position()
         folder = self.database.folder
         folder.prepare()
-        latest = self._published()
+        latest = self.published()
         if latest and latest.position.sequence >= wanted.sequence:
             return latest
         with folder.lock(STATED):
-            latest = self._published()
+            latest = self.published()
             if not latest or latest.position.sequence < wanted.sequence:
                 from kb.views.stated_files import StatedWriter
 
@@ -125,7 +125,7 @@ class StatedView:
                 with folder.lock("publish"):
                     folder.publish(STATED, manifest)
                     latest = self._latest = self.reopen(manifest)
-        return (self.merge(self.most_merged) and self._published()) or latest
+        return (self.merge(self.most_merged) and self.published()) or latest
 
     def merge(self, most: float) -> bool:
         from kb.views.stated_files import merge_segments
@@ -138,7 +138,7 @@ class StatedView:
         found = Stated(self.database, self.reader, manifest)
         return latest if latest and latest.manifest == manifest else found
 
-    def _published(self) -> Stated | None:
+    def published(self) -> Stated | None:
         """None if there is none, or it is damaged, or it is of changes that a restored record has not had."""
         found = None
         with self.database.folder.lock("publish"), suppress(duckdb.Error, OSError):

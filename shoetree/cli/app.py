@@ -27,6 +27,7 @@ _FIRST = (
     "explain",
     "export",
     "serve",
+    "index",
     "annotate",
     "wrap",
     "status",

@@ -4,14 +4,12 @@ import gc
 import logging
 import secrets
 import socket
-import sys
 from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import replace
 from typing import TYPE_CHECKING
 
 from kb.model.errors import ShoetreeError
-from kb.model.memory import share_arenas
 from shoetree.cli.terminal import warn
 
 if TYPE_CHECKING:
@@ -50,7 +48,6 @@ def serve(
     from shoetree.demo_site.examples import EXAMPLES
     from workers.settings import IngestSettings
 
-    share_arenas()
     host = host.strip("[]")
     settings = store.settings(ServerSettings)
     with _listen(host, port) as listener:
@@ -66,10 +63,7 @@ def serve(
         )
         app = create_app(store.knowledge, settings, host=host, annotator=annotator, examples=EXAMPLES)
         store.knowledge.follow()
-        # A search hands the interpreter over often, and waits this long each time to get it back.
-        sys.setswitchinterval(0.001)
-        gc.freeze()
-        gc.set_threshold(20_000)  # Rare collections would hold memory, and be long.
+        gc.set_threshold(20_000)  # A command's rare collections would hold memory in a process that stays.
         logging.getLogger("waitress.queue").setLevel(logging.ERROR)
         server = make_server(app, settings, sockets=[listener])
         shown = {"0.0.0.0": "127.0.0.1", "": "127.0.0.1", "::": "::1"}.get(host, host)

@@ -18,7 +18,7 @@ from tests.support.web import html
 
 TEXT = (ROOT / "docker-compose.yml").read_text()
 SERVICES = yaml.safe_load(TEXT)["services"]
-OURS = ("web", "worker", "scheduler")
+OURS = ("web", "indexer", "worker", "scheduler")
 
 
 def test_services_have_checks_and_volumes_and_only_the_web_has_a_port():

@@ -45,16 +45,18 @@ class Lease:
         if self.held:
             return True
         with self._lock:
-            with self.record.reading() as connection:
-                others = sa.exists().where(named_leases.c.name == self.name, ~self._available(connection))
-                if connection.scalar(sa.select(others)):
-                    return False
-            if not self._claim():
+            if self.is_taken() or not self._claim():
                 return False
             if self._released is None:
                 self._released = threading.Event()
                 threading.Thread(target=self._renew, args=[self._released], name="lease", daemon=True).start()
             return True
+
+    def is_taken(self) -> bool:
+        """Whether another holds it."""
+        with self.record.reading() as connection:
+            others = sa.exists().where(named_leases.c.name == self.name, ~self._available(connection))
+            return bool(connection.scalar(sa.select(others)))
 
     def release(self) -> None:
         """Free it at once, if the record can be reached."""

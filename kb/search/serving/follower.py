@@ -1,6 +1,5 @@
-"""A thread that keeps an index or the views up with the record, so that no visitor has to."""
+"""A thread of the indexer process, which keeps an index or the views up with the record."""
 
-import gc
 import logging
 import threading
 import time
@@ -8,41 +7,32 @@ from collections.abc import Callable
 from contextlib import suppress
 
 from kb.model.errors import ShoetreeError
-from kb.model.memory import release_unused
+from kb.search.serving.backoff import Backoff
 
-_POLL_SECONDS, _RETRY_SECONDS = 0.05, 2.0
-_QUIET_SECONDS, _SHORT_WORK_SECONDS = 2.0, 1.0
-_COLLECTING_SHARE = 0.01
+log = logging.getLogger(__name__)
 
 
 class Follower:
-    """`catch_up` returns whether it had anything to do. The thread ends when `is_wanted` says no, with `end`."""
+    """`catch_up` returns whether it had anything to do, and is called again after `rest` seconds if not.
+
+    `job` completes "Cannot ..." in the log. `end` is called once the follower has been stopped.
+    """
 
     def __init__(
-        self,
-        catch_up: Callable[[], bool],
-        is_wanted: Callable[[], bool],
-        rest: float = _POLL_SECONDS,
-        end: Callable[[], None] = lambda: None,
+        self, job: str, catch_up: Callable[[], bool], rest: float, end: Callable[[], None] = lambda: None
     ) -> None:
-        self._rest, self._end = rest, end
-        self._catch_up, self._is_wanted = catch_up, is_wanted
+        self._job, self._catch_up, self._rest, self._end = job, catch_up, rest, end
         self.error: Exception | None = None
         """Why the last attempt failed."""
+        self.has_succeeded = False
+        self._backoff = Backoff()
         self._stopped = threading.Event()
-        self._worked, self._began = 0.0, time.monotonic()
-        self._next_collection = 0.0
         self._thread = threading.Thread(target=self._run, name="follower", daemon=True)
         self._thread.start()
 
     @property
     def is_alive(self) -> bool:
         return self._thread.is_alive()
-
-    @property
-    def was_quiet(self) -> bool:
-        """False while changes keep coming, or a large one is in hand: waiting for the next index is then pointless."""
-        return self._worked + _QUIET_SECONDS < time.monotonic() < self._began + _SHORT_WORK_SECONDS
 
     def stop(self) -> None:
         self._stopped.set()
@@ -52,31 +42,25 @@ class Follower:
 
     def _run(self) -> None:
         try:
-            self._follow()
+            while not self._stopped.is_set():
+                self._stopped.wait(self._attempt())
         finally:
             with suppress(ShoetreeError):
                 self._end()
 
-    def _follow(self) -> None:
-        while not self._stopped.is_set() and self._is_wanted():
-            self._began = time.monotonic()
-            try:
-                worked, self.error = self._catch_up(), None
-            except Exception as error:
-                if not self._stopped.is_set() and str(error) != str(self.error):
-                    logging.getLogger(__name__).warning("Cannot keep up with the record: %s", error)
-                self.error = error
-                self._stopped.wait(_RETRY_SECONDS)
-                continue
-            if worked:
-                self._worked = time.monotonic()
-                self._free()
-            else:
-                self._stopped.wait(self._rest)
-
-    def _free(self) -> None:
-        """What a change replaces is old by then, and Python hardly ever looks for cycles among old objects."""
-        if (started := time.monotonic()) >= self._next_collection:
-            gc.collect()
-            self._next_collection = started + (time.monotonic() - started) / _COLLECTING_SHARE
-        release_unused()
+    def _attempt(self) -> float:
+        """Returns the seconds to wait before the next."""
+        started = time.monotonic()
+        try:
+            worked = self._catch_up()
+        except Exception as error:
+            if not self._stopped.is_set() and str(error) != str(self.error):
+                is_expected = isinstance(error, ShoetreeError | OSError)
+                log.warning("Cannot %s: %a", self._job, str(error), exc_info=not is_expected)
+            self.error = error.with_traceback(None)
+            return self._backoff.after_failure(time.monotonic() - started)
+        if self.error:
+            log.warning("Able to %s again.", self._job)
+        self.error, self.has_succeeded = None, True
+        self._backoff.reset()
+        return 0.0 if worked else self._rest

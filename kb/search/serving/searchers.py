@@ -1,35 +1,22 @@
-"""The indexes of the perspectives in use, and keeping them up with the record."""
+"""The searchers of the perspectives in use. A server has an indexer process; a command indexes by itself."""
 
 import dataclasses
 import threading
 import time
 from collections.abc import Callable
-from contextlib import ExitStack, nullcontext
-from functools import cached_property, partial
-from pathlib import Path
-from typing import TYPE_CHECKING, TypeVar
+from typing import TypeVar
 
-import orjson
-
-from kb.model.digests import digest
-from kb.model.errors import ShoetreeError, StoreError
+from kb.model.errors import QueryError, ShoetreeError, UsageError
 from kb.model.terms import Term
 from kb.ontology.catalogue import WEB
-from kb.record.position import Position
-from kb.record.record import Record
 from kb.search.searcher import Searcher, Surroundings
-from kb.search.serving.follower import Follower
-from kb.search.serving.pacing import Pacer
-from kb.search.serving.slots import EmbeddedSlot, SharedSlot, Slot, index_root
+from kb.search.serving.indexes import Indexes
+from kb.search.serving.messages import IndexerStoppedError, Start, Status, Task
+from kb.search.serving.slots import Slot
+from kb.search.serving.supervisor import Supervisor
 from kb.search.state import Subject
-from kb.servers import require
 from kb.text.index import DamagedIndexError, TextUnavailableError
 from kb.views.damage import again_if_damaged
-
-if TYPE_CHECKING:
-    from elasticsearch import Elasticsearch
-
-    from kb.views.view import View
 
 T = TypeVar("T")
 
@@ -37,50 +24,40 @@ _KEPT = 8
 _UNUSED_SECONDS = 900
 _CATCH_UP_SECONDS = 1.0
 """How long a page waits for a change that comes alone."""
-_DOWN_SECONDS, _CLOSING_SECONDS = 5.0, 5.0
-_POLL_SECONDS, _IDLE_SECONDS = 0.02, 2.0
+_DOWN_SECONDS, _POLL_SECONDS = 5.0, 0.02
 
 
 class NotIndexedYetError(ShoetreeError):
     """The first index of a perspective is still being made. The message says how far it is."""
 
 
-class Searchers:
-    """`view` is `KnowledgeBase.view`, and `choice` gives what a perspective's name now stands for."""
+def _subject(perspective: str) -> Subject:
+    return Subject(WEB if perspective.lower() == WEB else perspective)
 
-    def __init__(
-        self, record: Record, views: Path, view: "Callable[..., View]", choice: Callable[[str], object]
-    ) -> None:
-        self._record, self._views, self._view, self._choice = record, views, view, choice
+
+class Searchers:
+    def __init__(self, indexes: Indexes) -> None:
+        self.indexes = indexes
+        self._is_shared = bool(indexes.record.settings.search_url)
         self._lock = threading.RLock()
         self._slots: dict[tuple[Subject, bool], Slot] = {}
-        self._followers: dict[Slot, Follower] = {}
-        self._pinned: set[Subject] = set()
-        self._pacer = Pacer()
-        self._closing = False
-        self._cleanups = ExitStack()
+        self._pinned: set[Slot] = set()
+        self.supervisor: Supervisor | None = None
         self._outage: tuple[float, str] | None = None
-        self.progress = ""
-        """The latest word on long work."""
-        self.on_progress: Callable[[str], None] | None = None
-        limits = {
-            name: value
-            for name, value in dataclasses.asdict(record.settings).items()
-            if name.startswith(("max_", "classify_", "site_"))
-        }
-        self._limits = digest(limits)
+
+    @property
+    def on_progress(self) -> Callable[[str], None] | None:
+        """Is given a short line now and then while this process indexes."""
+        return self.indexes.on_progress
+
+    @on_progress.setter
+    def on_progress(self, show: Callable[[str], None] | None) -> None:
+        self.indexes.on_progress = show
 
     @property
     def outage(self) -> str:
         """Why Elasticsearch is not being used, if it is set and is not."""
         return self._outage[1] if self._outage else ""
-
-    def report(self, line: str) -> None:
-        if self._closing:
-            raise StoreError("The store was closed.")
-        self.progress = line
-        if self.on_progress:
-            self.on_progress(line)
 
     @again_if_damaged
     def run(self, perspective: str, work: Callable[[Searcher], T], *, patience: float | None = None) -> T:
@@ -89,209 +66,155 @@ class Searchers:
         A process that follows the record answers from the last index, and waits for the first one only as long
         as its `patience`. Any other waits for all that was committed before this call.
         """
-        subject = Subject(WEB if perspective.lower() == WEB else perspective)
-        if self._record.settings.search_url and not self._is_down():
+        subject = _subject(perspective)
+        if self._is_shared and not self._is_down():
             try:
-                found = self._paced(work, self._searcher(subject, True, patience))
+                found = work(self._searcher(subject, True, patience))
                 self._outage = None
                 return found
+            except IndexerStoppedError:
+                raise
             except TextUnavailableError as error:
                 self._outage = time.monotonic() + _DOWN_SECONDS, str(error)
         try:
-            return self._paced(work, self._searcher(subject, False, patience))
-        except DamagedIndexError:
-            for (other, shared), slot in list(self._slots.items()):
-                if other.perspective == subject.perspective and not shared:
-                    slot.discard()
             return work(self._searcher(subject, False, patience))
-
-    def _paced(self, work: Callable[[Searcher], T], searcher: Searcher) -> T:
-        is_following = any(slot.searcher and slot.updating.locked() for slot in list(self._followers))
-        with self._pacer.turn() if is_following else nullcontext():
-            return work(searcher)
+        except DamagedIndexError:
+            return work(self._searcher(subject, False, patience))
 
     def get(self, perspective: str = WEB) -> Searcher:
         return self.run(perspective, lambda searcher: searcher)
 
-    def start(self, perspective: str) -> None:
-        """Follow the record from now on, in this perspective for good and in others while they are used."""
-        self._pinned.add(Subject(perspective))
-        self._follow(self._slot(Subject(perspective), bool(self._record.settings.search_url)))
+    @again_if_damaged
+    def update(self, perspective: str) -> Searcher:
+        """As `get`, but an embedded index does not stand in for Elasticsearch's."""
+        return self._searcher(_subject(perspective), self._is_shared, None)
+
+    def start(self, *perspectives: str, is_service: bool = False) -> None:
+        """Have an indexer process follow the record: in these perspectives for good, in others while they are used."""
+        self._pinned.update(self._slot(_subject(name), self._is_shared) for name in perspectives)
+        record = self.indexes.record
+        start = Start(
+            str(record.folder), dataclasses.asdict(record.settings), str(self.indexes.root), is_service
+        )
+        self.supervisor = self.supervisor or Supervisor(start, self._tasks)
 
     def stop(self) -> None:
-        """Stop following. Work that is under way gets a few seconds to end."""
+        supervisor, self.supervisor = self.supervisor, None
+        if supervisor:
+            supervisor.stop()
         self._pinned.clear()
-        followers, self._followers = list(self._followers.values()), {}
-        for follower in followers:
-            follower.stop()
-        self._closing = True
-        for follower in followers:
-            follower.join(_CLOSING_SECONDS)
-        self._closing = any(follower.is_alive for follower in followers)
 
     def close(self) -> None:
         self.stop()
-        for slot in self._slots.values():
-            if not slot.updating.locked():
-                slot.close()
-        self._cleanups.close()
+        for slot in list(self._slots.values()):
+            self._drop(slot)
+        self.indexes.close()
+
+    def has_service(self, perspective: str) -> bool:
+        """Whether `shoetree index --follow` is keeping a perspective's index."""
+        return self._slot(_subject(perspective), self._is_shared).claim.is_taken()
+
+    def is_behind(self, perspective: str = WEB) -> bool:
+        """Whether the indexer is failing or stalled on the index that searches use. It asks no server."""
+        subject = _subject(perspective)
+        stand_in = self._slots.get((subject, False)) if self._outage else None
+        slot = stand_in or self._slots.get((subject, self._is_shared))
+        status = self._status(slot) if slot else Status()
+        return bool(status.error_name) or status.is_stalled
+
+    def keeps_views(self, perspective: str) -> bool:
+        """Whether making a perspective's next views in this store's folder is left to an indexer process."""
+        if not self.supervisor:
+            return False
+        shared = self._slots.get((Subject(perspective), True))
+        return (Subject(perspective), False) in self._slots or bool(
+            shared and self._status(shared).keeps_views
+        )
+
+    def _status(self, slot: Slot) -> Status:
+        supervisor = self.supervisor
+        return supervisor.status(slot.number) if supervisor else Status()
+
+    def _tasks(self) -> list[Task]:
+        self._drop_spare(unused_since=time.monotonic() - _UNUSED_SECONDS)
+        return [Task(slot.number, *slot.subject, slot.is_shared) for slot in list(self._slots.values())]
 
     def _is_down(self) -> bool:
-        """While a follower cannot reach Elasticsearch, no visitor waits to find that out."""
-        errors = [
-            item.error
-            for slot, item in list(self._followers.items())
-            if isinstance(slot, SharedSlot) and item.is_alive
-        ]
-        if errors and all(isinstance(error, TextUnavailableError) for error in errors) and self._outage:
-            return True
-        return bool(self._outage and time.monotonic() < self._outage[0])
-
-    @cached_property
-    def _client(self) -> "Elasticsearch":
-        require("search_url", "elasticsearch")
-        from kb.text.elasticsearch_client import connect
-
-        return self._cleanups.enter_context(connect(self._record.settings))
-
-    @cached_property
-    def _root(self) -> Path:
-        return index_root(self._views, self._cleanups.callback)
+        """While the indexer cannot reach Elasticsearch, no visitor waits to find that out."""
+        if not (outage := self._outage):
+            return False
+        errors = [self._status(slot).error for slot in list(self._slots.values()) if slot.is_shared]
+        return time.monotonic() < outage[0] or {type(error) for error in errors} == {TextUnavailableError}
 
     def _slot(self, subject: Subject, shared: bool) -> Slot:
         with self._lock:
-            slot = self._slots.get((subject, shared))
-            if not slot:
-                slot = (
-                    SharedSlot(subject, self._record, self._client)
-                    if shared
-                    else EmbeddedSlot(subject, self._root)
-                )
-                self._slots[subject, shared] = slot
+            if not (slot := self._slots.get((subject, shared))):
+                slot = self._slots[subject, shared] = self.indexes.open(subject, shared)
             slot.used = time.monotonic()
         return slot
 
     def _drop(self, slot: Slot) -> None:
+        """Unless it is pinned, or somebody waits for it."""
         with self._lock:
-            self._slots.pop((slot.subject, isinstance(slot, SharedSlot)), None)
-            if follower := self._followers.pop(slot, None):
-                follower.stop()
-        if not slot.updating.locked():
-            slot.close()
+            key = slot.subject, slot.is_shared
+            if slot in self._pinned or slot.waiting or self._slots.get(key) is not slot:
+                return
+            del self._slots[key]
+        slot.close()
 
-    def _is_pinned(self, slot: Slot) -> bool:
-        return slot.subject in self._pinned and isinstance(slot, SharedSlot) == bool(
-            self._record.settings.search_url
-        )
-
-    def _follow(self, slot: Slot) -> Follower:
-        def is_wanted() -> bool:
-            wanted = self._is_pinned(slot) or time.monotonic() < slot.used + _UNUSED_SECONDS
-            if not wanted:
+    def _drop_spare(self, unused_since: float = float("-inf")) -> None:
+        spare = [slot for slot in list(self._slots.values()) if slot not in self._pinned]
+        for place, slot in enumerate(sorted(spare, key=lambda slot: -slot.used)):
+            if place >= _KEPT or slot.used < unused_since:
                 self._drop(slot)
-            return wanted
-
-        with self._lock:
-            if slot not in self._followers:
-                self._followers[slot] = Follower(
-                    partial(self._catch_up, slot, True), is_wanted, end=slot.rest
-                )
-            return self._followers[slot]
-
-    def _stamp(self, subject: Subject, position: Position) -> str:
-        return orjson.dumps([*position, digest((self._choice(subject.perspective), self._limits))]).decode()
-
-    def _lag(self, stamp: str, wanted: str) -> int | None:
-        """How many changes an index lacks; None if it is of another history, or of other rules."""
-        if stamp == wanted:
-            return 0
-        (*position, rules), (_, sequence, _, wanted_rules) = orjson.loads(stamp), orjson.loads(wanted)
-        if rules != wanted_rules or not self._record.includes(Position(*position)):
-            return None
-        return int(max(sequence - position[1], 0))
 
     def _searcher(self, subject: Subject, shared: bool, patience: float | None) -> Searcher:
-        slot = self._slot(subject, shared)
+        with self._lock:
+            slot = self._slot(subject, shared)
+            slot.waiting += 1
+        is_unknown = False
         try:
-            self._await(slot, patience)
-        except ShoetreeError as error:
-            # An unknown name must not push others out.
-            if not slot.searcher and not isinstance(error, NotIndexedYetError) and not self._is_pinned(slot):
-                self._drop(slot)
+            return self._await(slot, patience)
+        except (QueryError, UsageError):
+            is_unknown = True
             raise
-        spare = sorted(
-            (item for item in list(self._slots.values()) if not self._is_pinned(item)),
-            key=lambda item: -item.used,
-        )
-        for item in spare[_KEPT:]:
-            self._drop(item)
-        assert slot.searcher
-        return slot.searcher
+        finally:
+            with self._lock:
+                slot.waiting -= 1
+            if is_unknown:  # Such a name must not push others out.
+                self._drop(slot)
+            self._drop_spare()
 
-    def _await(self, slot: Slot, patience: float | None) -> None:
-        started, wanted = time.monotonic(), self._stamp(slot.subject, self._record.position())
-        follower = self._followers.get(slot)
-        was_quiet = not follower or follower.was_quiet
+    def _await(self, slot: Slot, patience: float | None) -> Searcher:
+        indexes, started = self.indexes, time.monotonic()
+        position, was_quiet = indexes.record.position(), self._status(slot).is_quiet
         while True:
+            waited, supervisor, error = time.monotonic() - started, self.supervisor, self._status(slot).error
             reader = slot.engine.reader()
-            lag = self._lag(reader.stamp, wanted) if reader else None
-            waited = time.monotonic() - started
-            if self._pinned and not follower:
-                follower = self._follow(slot)
-            in_time = follower and lag and (not was_quiet or waited > _CATCH_UP_SECONDS)
-            if reader and (lag == 0 or (in_time and follower and not follower.error)):
-                if not slot.searcher or slot.searcher.reader is not reader:
-                    slot.searcher = Searcher(slot.subject, reader, self._surroundings(slot))
-                return
-            if follower and follower.is_alive and not follower.error:
-                if patience is not None and waited > patience:
-                    raise NotIndexedYetError(self.progress or "Reading the store")
-            elif self._catch_up(slot, bool(follower)):
-                wanted = self._stamp(slot.subject, Position(*orjson.loads(wanted)[:3]))
-                continue
-            time.sleep(_POLL_SECONDS)
+            lag = indexes.lag(reader.stamp, indexes.stamp(slot.subject, position)) if reader else None
+            if lag != 0 and error and (lag is None or isinstance(error, QueryError | UsageError)):
+                raise error
+            is_last_enough = supervisor and (error or not was_quiet or waited > _CATCH_UP_SECONDS)
+            if reader and (lag == 0 or (lag and is_last_enough)):
+                searcher = slot.searcher
+                if not searcher or searcher.reader is not reader:
+                    searcher = slot.searcher = Searcher(slot.subject, reader, self._surroundings(slot))
+                return searcher
+            if supervisor and patience is not None and waited > patience:
+                raise NotIndexedYetError(supervisor.progress or "Reading the store")
+            if supervisor or not indexes.catch_up(slot, False):
+                time.sleep(_POLL_SECONDS)
 
     def _surroundings(self, slot: Slot) -> Surroundings:
-        name, shared = slot.subject.perspective, isinstance(slot, SharedSlot)
+        subject, shared, indexes = slot.subject, slot.is_shared, self.indexes
 
         def for_class(term: Term) -> Searcher:
-            return self._searcher(Subject(name, term), shared, None)
-
-        def is_behind(stamp: str) -> bool:
-            return stamp != self._stamp(slot.subject, self._record.position())
+            return self._searcher(Subject(subject.perspective, term), shared, None)
 
         return Surroundings(
-            self._record,
-            lambda: self._view(name, False, 0 if self._pinned else None),
+            indexes.record,
+            lambda: indexes.view(subject.perspective, False, 0 if self.supervisor else None),
             for_class,
-            is_behind,
+            lambda stamp: stamp != indexes.stamp(subject),
             slot.labels,
         )
-
-    def _catch_up(self, slot: Slot, keep: bool) -> bool:
-        """Returns whether this process wrote."""
-
-        def is_current() -> bool:
-            reader = slot.engine.reader()
-            return bool(reader and reader.stamp == self._stamp(slot.subject, self._record.position()))
-
-        # A new follower makes its views and vocabulary now, so that the first change does not wait for them.
-        is_new = keep and not slot.indexer
-        if is_current() and not is_new:
-            slot.rest(_IDLE_SECONDS)
-            return False
-        if isinstance(slot, EmbeddedSlot) and not slot.searcher:
-            self._view(slot.subject.perspective, True, 0)  # An unknown name gets no lock file.
-        with slot.updating, slot.turn(keep) as may_write:
-            if not may_write:
-                slot.indexer = None
-            if not may_write or (is_current() and not is_new):
-                return False
-            from kb.search.index.indexer import Indexer
-
-            view = self._view(slot.subject.perspective, False, None)
-            stamp = orjson.dumps([*view.position, digest((view.perspective.choice, self._limits))]).decode()
-            slot.indexer = slot.indexer or Indexer(slot.subject, slot.engine, self._record, self.report)
-            slot.indexer.update(view, stamp)
-            self.progress = ""
-        return True

@@ -1,5 +1,6 @@
 """One index, and the right to write it: a file lock for an embedded one, a lease for a shared one."""
 
+import itertools
 import logging
 import os
 import shutil
@@ -9,7 +10,7 @@ import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, ClassVar, Protocol
 
 from filelock import FileLock, Timeout
 
@@ -17,7 +18,7 @@ from kb.record.cluster.lease import Lease
 from kb.record.record import Record
 from kb.search.searcher import Searcher
 from kb.search.state import LAYOUT, Subject
-from kb.text.index import Engine, TextUnavailableError
+from kb.text.index import Engine
 from kb.things.values import Shown
 
 if TYPE_CHECKING:
@@ -27,18 +28,56 @@ if TYPE_CHECKING:
 
 _KEPT_ON_DISK = 24
 _LOCK_SECONDS = 0.1
+_numbers = itertools.count()
+
+
+class Claim(Protocol):
+    """What one process at a time may hold, and loses when it dies."""
+
+    def take(self) -> bool: ...
+
+    def is_taken(self) -> bool:
+        """Whether another holds it."""
+
+    def release(self) -> None: ...
+
+
+class FileClaim:
+    def __init__(self, path: str) -> None:
+        self._lock = FileLock(path, thread_local=False)
+
+    def take(self) -> bool:
+        if not self._lock.is_locked:
+            with suppress(Timeout):
+                self._lock.acquire(0)
+        return self._lock.is_locked
+
+    def is_taken(self) -> bool:
+        if self._lock.is_locked or not os.path.exists(self._lock.lock_file):
+            return False
+        is_free = self.take()
+        self.release()
+        return not is_free
+
+    def release(self) -> None:
+        self._lock.release()
 
 
 class Slot:
     engine: Engine
+    claim: Claim
+    """Held by the `shoetree index --follow` that keeps this index."""
+    is_shared: ClassVar[bool]
 
     def __init__(self, subject: Subject) -> None:
-        self.subject = subject
+        self.subject, self.number = subject, next(_numbers)
         self.updating = threading.Lock()
         self.indexer: Indexer | None = None
         self.searcher: Searcher | None = None
         self.labels: dict[tuple[str, str], Shown] = {}
         self.used = time.monotonic()
+        self.waiting = 0
+        """How many threads wait for the index."""
 
     @contextmanager
     def turn(self, keep: bool) -> Iterator[bool]:
@@ -49,15 +88,20 @@ class Slot:
     def rest(self, idle: float = 0.0) -> None:
         """Let other processes of this machine write, if this one has not for `idle` seconds."""
 
-    def discard(self) -> None:
-        """Give up an index that cannot be read."""
+    def give_way(self) -> None:
+        """Leave the writing to another process."""
+        self.indexer = None
+        self.rest()
 
     def close(self) -> None:
-        self.rest()
+        self.claim.release()
+        self.give_way()
         self.engine.close()
 
 
 class EmbeddedSlot(Slot):
+    is_shared = False
+
     def __init__(self, subject: Subject, root: Path) -> None:
         from kb.text.tantivy_index import TantivyEngine
 
@@ -65,6 +109,7 @@ class EmbeddedSlot(Slot):
         self._root = root
         self.engine = self._tantivy = TantivyEngine(root / subject.key)
         self._lock = FileLock(f"{self._tantivy.folder}.lock", thread_local=False)
+        self.claim = FileClaim(f"{self._tantivy.folder}.claim")
         self._written = 0.0
 
     @contextmanager
@@ -104,14 +149,6 @@ class EmbeddedSlot(Slot):
             with self.updating:
                 self._release()
 
-    def discard(self) -> None:
-        with self.updating:
-            self._take(-1)
-            with suppress(TextUnavailableError):
-                self.engine.settle()
-            self._tantivy.discard()
-            self._release()
-
     def _prune(self) -> None:
         """Delete the indexes that were written longest ago, and those of other layouts."""
         with suppress(OSError):
@@ -125,11 +162,14 @@ class EmbeddedSlot(Slot):
 
 
 class SharedSlot(Slot):
+    is_shared = True
+
     def __init__(self, subject: Subject, record: Record, client: "Elasticsearch") -> None:
         from kb.text.elasticsearch_index import ElasticsearchEngine
 
         super().__init__(subject)
         self._lease = Lease(record, f"search-{subject.key}")
+        self.claim = Lease(record, f"indexer-{subject.key}")
         alias = f"shoetree-{record.instance_name()[:20]}-{subject.key}"
         self.engine = ElasticsearchEngine(client, alias, record.settings, self._lease.take)
 
@@ -144,7 +184,8 @@ class SharedSlot(Slot):
             if not keep:
                 self._lease.release()
 
-    def close(self) -> None:
+    def give_way(self) -> None:
+        super().give_way()
         self._lease.release()
 
 

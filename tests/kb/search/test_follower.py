@@ -1,31 +1,32 @@
-import gc
 import threading
-import weakref
 
+from kb.model.errors import StoreError
+from kb.search.serving import backoff
+from kb.search.serving.backoff import Backoff
 from kb.search.serving.follower import Follower
-from tests.support.crawling import wait_until
 
 
-def test_nobody_is_asked_to_wait_for_long_work():
-    may_end = threading.Event()
-    follower = Follower(lambda: not may_end.wait(), lambda: True)
-    try:
-        wait_until(lambda: not follower.was_quiet, 30)
-        may_end.set()
-        assert wait_until(lambda: follower.was_quiet, 30)
-    finally:
-        may_end.set()
+def test_waits_double_and_grow_long_only_after_long_attempts():
+    waits = Backoff()
+    assert [waits.after_failure(0.01) for _ in range(6)] == [1, 2, 4, 8, 10, 10]
+    assert [waits.after_failure(100) for _ in range(6)] == [20, 40, 80, 160, 300, 300]
+    waits.reset()
+    assert waits.after_failure(100) == 1
+
+
+def test_a_cause_is_logged_once_and_so_is_its_end(monkeypatch, caplog):
+    monkeypatch.setattr(backoff, "_FIRST_SECONDS", 0.001)
+    failures, ended = [StoreError("the disk is full")] * 3, threading.Event()
+
+    def catch_up():
+        if failures:
+            raise failures.pop()
         follower.stop()
+        return False
 
-
-def test_what_a_change_replaces_is_freed_though_it_is_in_a_cycle():
-    kept = [threading.Event()]
-    kept[0].itself = kept[0]
-    replaced = weakref.ref(kept[0])
-    gc.disable()
-    follower = Follower(lambda: bool(kept and kept.pop()), lambda: True)
-    try:
-        assert wait_until(lambda: replaced() is None, 30)
-    finally:
-        gc.enable()
-        follower.stop()
+    ready = threading.Event()
+    follower = Follower("index", lambda: ready.wait() and catch_up(), 0, ended.set)
+    ready.set()
+    assert ended.wait(30)
+    assert (follower.error, follower.has_succeeded) == (None, True)
+    assert caplog.messages == ["Cannot index: 'the disk is full'", "Able to index again."]

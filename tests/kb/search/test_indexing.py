@@ -15,7 +15,6 @@ import shoetree
 from kb.search.index import documents, indexer
 from kb.search.results.facets import common_paths, property_facets
 from kb.search.results.translation import as_sparql
-from kb.search.serving import searchers
 from kb.text.tantivy_index import TantivyEngine
 from kb.things.gathering import labels as labelling
 from kb.things.gathering import places
@@ -230,7 +229,7 @@ def test_a_batch_is_freed_once_it_is_indexed(store, monkeypatch):
     assert len(counts) > 4 and max(counts) <= 3
 
 
-def test_a_server_follows_the_record_with_no_visitor(store):
+def test_a_server_follows_the_record_with_no_visitor_and_lets_go_when_idle(store):
     kettles(store, 2)
     store.knowledge.follow()
     select(store, "")
@@ -238,30 +237,21 @@ def test_a_server_follows_the_record_with_no_visitor(store):
     before = TantivyEngine(folder).reader().stamp
     store.forget(f"{SITE}0")
     wait_until(lambda: TantivyEngine(folder).reader().stamp != before)
-    assert labels(store, "") == ["Kettle 1"]
+    with FileLock(f"{folder}.lock", timeout=60):
+        assert labels(store, "") == ["Kettle 1"]
 
 
-def test_a_command_searches_beside_a_server_that_keeps_the_right_to_write(store, monkeypatch):
-    monkeypatch.setattr(searchers, "_IDLE_SECONDS", 600)
+@pytest.mark.parametrize("is_same_process", [True, False])
+def test_the_terms_of_a_forgotten_page_leave_the_index(store, is_same_process):
     kettles(store, 1)
-    store.knowledge.follow()
-    assert labels(store, "") == ["Kettle 0"]
+    before = select(store, "").searcher.state
+    odd = {"@type": ["Product", NS + "Odd"], "name": "Odd", **{f"{NS}field{n}": n for n in range(5)}}
+    put(store, "https://odd.example/", html_page("Odd", odd))
+    assert f"<{NS}field3>" in select(store, "").searcher.state.properties
+    store.forget("odd.example")
     with shoetree.open(store.path) as other:
-        kettles(other, 1, 1)
-        assert labels(other, "sort=label") == ["Kettle 0", "Kettle 1"]
-        store.knowledge.stop_following()
-        kettles(other, 1, 2)
-        assert other.search("kettle")["total"] == 3
-
-
-def test_an_idle_server_gives_up_the_right_to_write(store, monkeypatch):
-    monkeypatch.setattr(searchers, "_IDLE_SECONDS", 0.2)
-    kettles(store, 1)
-    store.knowledge.follow()
-    assert labels(store, "") == ["Kettle 0"]
-    [lock] = store.path.glob("views/things-*/*.lock")
-    with FileLock(lock, timeout=30):
-        assert labels(store, "") == ["Kettle 0"]
+        after = select(store if is_same_process else other, "").searcher.state
+    assert (after.classes, after.properties) == (before.classes, before.properties)
 
 
 KILLED = """
