@@ -32,6 +32,7 @@ from kb.record.record import Record
 MOST_CRAWLS = 5
 MOST_PAGES = 50_000
 """How many of a crawl's pages are searched for a link."""
+_ENOUGH_LINKS = 200
 
 _ENDINGS = {
     "noindex": "It asks not to be indexed",
@@ -157,12 +158,15 @@ class _Inquiry:
 
     def _of_links(self, connection: sa.Connection, url: str) -> str:
         sources: dict[str, str] = {}
-        pages = 0
+        pages = found = 0
         for page, links in links_like(connection, self._crawl.id, url, MOST_PAGES):
             pages += 1
             for link in links:
                 if canonical(link.url) == url:
                     sources.setdefault(self._objection(page, link), page.url)
+                    found += 1
+            if found >= _ENOUGH_LINKS:
+                break
         if source := sources.get(""):
             return f"{source} links to it. It was left out as endless or past a cap, or has been forgotten."
         if source := sources.get("too_deep"):

@@ -19,9 +19,9 @@ def links_like(
 
     No index leads from a URL to the pages that link to it, so the pages are read one by one.
     """
-    # Escapes and tracking parameters vary between spellings. The letters and digits of the path do not.
-    path = re.sub("%..", " ", url.partition("?")[0].split("/", 3)[3])
-    word = max(re.findall("[A-Za-z0-9-]+", path), key=len, default="")
+    # Escapes and tracking parameters vary between spellings. The plain text between them does not.
+    address = re.sub("%..", " ", url.split("/", 3)[3])
+    word = max(re.findall("[A-Za-z0-9/=._-]+", address), key=len, default="")
     query = (
         sa.select(documents.c.links, *COLUMNS)
         .join_from(frontier, documents, documents.c.url == frontier.c.url)
