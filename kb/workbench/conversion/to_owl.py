@@ -1,5 +1,6 @@
 """An ontology as OWL 2, with its rules in SWRL."""
 
+from collections.abc import Container
 from functools import cache
 
 from kb.model.namespaces import OWL, SWRLB
@@ -104,14 +105,17 @@ def _reshaped(loaded: LoadedOntology) -> list[Loss]:
     return losses
 
 
-def moved(triples: list[Triple], loaded: LoadedOntology, new_iri: str) -> list[Triple]:
-    """With the ontology and its terms under another IRI."""
+def moved(
+    triples: list[Triple], loaded: LoadedOntology, new_iri: str, added: Container[Term] = ()
+) -> list[Triple]:
+    """With the ontology and its terms under another IRI. `added` holds terms that are new to it."""
     namespace = new_iri if new_iri.endswith(("#", "/")) else new_iri + "#"
 
     @cache
     def move(term: Term) -> Term:
         if term == iri(loaded.own.iri):
             return iri(new_iri.removesuffix("#"))
-        return iri(namespace + local_name(term)) if is_iri(term) and loaded.owns(term) else term
+        is_own = is_iri(term) and (loaded.owns(term) or term in added)
+        return iri(namespace + local_name(term)) if is_own else term
 
     return [(move(subject), move(link), move(value)) for subject, link, value in triples]

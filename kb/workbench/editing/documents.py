@@ -9,7 +9,7 @@ from kb.model import shoe
 from kb.model.document import join_ntriples
 from kb.model.errors import QueryError, UsageError
 from kb.model.namespaces import OWL, TYPE
-from kb.model.terms import Term, Triple, iri, is_blank, literal, plain
+from kb.model.terms import Term, Triple, iri, is_blank, literal, namespace_of, plain
 from kb.ontology.owl.reading import read_origins
 from kb.ontology.owl.structure import Axioms
 from kb.ontology.owl.triple_index import TripleIndex
@@ -67,7 +67,9 @@ def as_document(draft: Draft, version: Version | None = None, move: bool = False
         before = header if move else next(iter(loaded.own.values(header, OWL("versionIRI"))), header)
         triples = [triple for triple in triples if triple[0] != header or triple[1] not in _ABOUT_VERSIONS]
         if move:
-            triples, header = moved(triples, loaded, new_iri), iri(new_iri)
+            namespaces = set(map(namespace_of, loaded.ontology.definitions))
+            added = {term for term in draft.new.declared if namespace_of(term) in namespaces}
+            triples, header = moved(triples, loaded, new_iri, added), iri(new_iri)
         triples += [(header, TYPE, OWL("Ontology")), (header, OWL("versionInfo"), literal(version.number))]
         triples += [(header, OWL("versionIRI"), iri(new_iri)), (header, OWL("priorVersion"), before)]
         triples += [

@@ -138,6 +138,14 @@ def test_the_next_version_follows_the_highest_that_is_named():
     assert next_version(turtle(header + ":A a owl:Class ."), True).number == "1.6"
 
 
+def test_a_new_term_moves_with_the_rest_when_the_namespace_is_not_the_ontologys_iri():
+    draft = Draft(
+        turtle("<http://example.org/pets.owl> a owl:Ontology . :Cat a owl:Class ."), ["add class Dog"]
+    )
+    saved = from_bytes(as_document(draft, next_version(draft.loaded, True), move=True))
+    assert set(saved.terms) == {f"<http://example.org/pets.owl/1.1#{name}>" for name in ("Cat", "Dog")}
+
+
 def test_repairs_are_smallest_first_and_each_works():
     loaded = functional("""
         SubClassOf(:A :B) SubClassOf(:A :C) SubClassOf(:B :D) SubClassOf(:C :D)
