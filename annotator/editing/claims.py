@@ -1,8 +1,8 @@
-"""The claims of a page, and changes to them."""
+"""The claims of a page."""
 
 import hashlib
-from collections.abc import Iterable
-from dataclasses import dataclass, field
+from collections.abc import Container, Iterable
+from itertools import count
 from typing import NamedTuple
 
 from kb.model.namespaces import TYPE
@@ -15,25 +15,32 @@ NODE = "<urn:shoetree:node:"
 
 
 class Claim(NamedTuple):
+    """One occurrence of a statement. A list that has salt three times makes three claims."""
+
     id: str
     atom: Atom
     syntax: str
+    """Empty for one that is not in the page yet."""
     editable: bool = True
-
-
-@dataclass
-class Changes:
-    removed: list[str] = field(default_factory=list)
-    """The ids of claims in the page."""
-    added: dict[Atom, str] = field(default_factory=dict)
-    """Each with the syntax of the claim that it replaces, or with nothing."""
-
-    def __bool__(self) -> bool:
-        return bool(self.removed or self.added)
+    group: str = ""
+    """Names the list that it is a value of. Claims of one group can change places."""
+    where: str = ""
+    """The path to its node in a script, such as `Article › author`."""
 
 
 def claim_id(*parts: object) -> str:
     return hashlib.sha1(ascii(parts).encode(), usedforsecurity=False).hexdigest()[:12]
+
+
+def unused_id(name: str, taken: Container[str]) -> str:
+    """The id itself for a statement's first occurrence, and a numbered one for each repeat."""
+    numbered = (f"{name}-{number}" for number in count(2))
+    return next(each for each in numbered if each not in taken) if name in taken else name
+
+
+def topic_of(atom: Atom) -> tuple[Term, Term]:
+    """The subject and the property, which the values of a list share. An instance's classes make one list."""
+    return atom.arguments[0], atom.predicate if len(atom.arguments) > 1 else ""
 
 
 def is_nameless(term: Term) -> bool:

@@ -6,8 +6,10 @@ from collections.abc import Iterator, Mapping
 from functools import cached_property
 from itertools import pairwise
 
-from annotator.editing.claims import NODE, Changes, Claim, as_atoms, claim_id, says_the_same
+from annotator.editing.changes import Changes
+from annotator.editing.claims import NODE, Claim, as_atoms, claim_id, says_the_same
 from annotator.editing.jsonld_blocks import Block
+from annotator.editing.jsonld_edits import BlockEditor
 from annotator.editing.parsed_page import ParsedPage
 from annotator.editing.shoe_tags import ShoeTags
 from annotator.editing.source import Source, Splice
@@ -53,8 +55,9 @@ class MarkedPage:
         self._is_xml = self.parsed.format != "html"
         self._tags = list(scan_tags(self.source.text, None if self._is_xml else _FRAME_TAGS))
         self.shoe = ShoeTags(self.source, page.url, self.ontologies) if self.document.shoe else None
+        taken: set[str] = set()
         self._blocks = [
-            Block(self.source, pair, self.base, contexts, self._is_xml)
+            Block(self.source, pair, self.base, contexts, self._is_xml, taken)
             for pair in pairwise(self._tags)
             if pair[0].name == pair[1].name == "script"
             and "ld+json" in pair[0].attributes.get("type", "").lower()
@@ -64,7 +67,7 @@ class MarkedPage:
     @cached_property
     def claims(self) -> dict[str, Claim]:
         found = list(self.shoe.claims) if self.shoe else []
-        found += [claim for block in self._blocks for claim in block.claims]
+        found += [claim for block in self._blocks for claim in block.claims.values()]
         for syntax in self.document.syntaxes:
             if syntax not in ("shoe", "jsonld"):
                 page = self.page
@@ -93,13 +96,10 @@ class MarkedPage:
         """The ids of the claims that go if this one is removed, its own included."""
         if not claim.editable:
             raise UsageError("That claim is part of the page's own text or code. Change it in a text editor.")
-        nested = (
-            claim_id("jsonld", atom)
-            for block in self._blocks
-            if claim.syntax == "jsonld" and claim.atom in block.atoms
-            for atom in block.lost_with(claim.atom)
-        )
-        return list(dict.fromkeys([claim.id, *nested]))
+        for block in self._blocks:
+            if holders := {value for value in block.places.get(claim.id, ()) if value.opening}:
+                return [claim.id, *block.nested_in(holders)]
+        return [claim.id]
 
     def edited(self, changes: Changes, syntax: Syntax = "automatic") -> bytes:
         """The page's new bytes. They are read back, and refused unless every new claim is there."""
@@ -107,11 +107,13 @@ class MarkedPage:
             raise UsageError(f"This page is XML, so it can take only: {', '.join(self.syntaxes[1:])}.")
         if not changes:
             return self.page.body
-        splices, elements = self._edit(changes, syntax)
+        claims = changes.applied_to(self.claims)
+        splices, elements = self._edit(changes, claims, syntax)
+        new = [claim.atom for claim in claims.values() if changes.is_new(claim.id)]
         for position in self._positions():
             placed = [self.source.insertion(position, element) for element in elements]
             body = self._without_empty_frames(self.source.spliced([*splices, *placed]))
-            missing = self._missing(body, list(changes.added)) if changes.added else []
+            missing = self._missing(body, new) if new else []
             if not missing:
                 return body
         raise ShoetreeError(
@@ -119,35 +121,37 @@ class MarkedPage:
             "Try another syntax, or save a separate page."
         )
 
-    def _edit(self, changes: Changes, syntax: Syntax) -> tuple[list[Splice], list[str]]:
+    def _edit(
+        self, changes: Changes, claims: dict[str, Claim], syntax: Syntax
+    ) -> tuple[list[Splice], list[str]]:
         """Splices within the markup that is there, and new elements."""
         declarations = Declarations(ontologies=self.ontologies)
-        removed = set(changes.removed)
-        in_shoe: list[Atom] = []
-        in_jsonld: list[Atom] = []
-        for atom, kept_in in changes.added.items():
-            if atom.arguments[0].startswith(NODE):
-                kept_in = "jsonld"
-            wanted = "shoe" if self.parsed.format == "xml" else kept_in or syntax
-            (in_shoe if goes_in_shoe(atom, wanted) else in_jsonld).append(atom)
-        splices: list[Splice] = []
-        gone = {
-            block: [claim.atom for claim in block.claims if claim.id in removed] for block in self._blocks
-        }
-        in_jsonld += dict.fromkeys(atom for block in self._blocks for atom in block.displaced(gone[block]))
-        for block in self._blocks:
-            edits, in_jsonld = block.edit(gone[block], in_jsonld, declarations)
-            splices += edits
-        for atom in (*in_shoe, *in_jsonld):
-            if any(term.startswith(NODE) for term in atom.arguments):
+        in_shoe: dict[str, Claim] = {}
+        new: list[Claim] = []
+        for name, claim in claims.items():
+            if name in changes.added:
+                home = "jsonld" if claim.atom.arguments[0].startswith(NODE) else changes.added[name].home
+                if goes_in_shoe(claim.atom, "shoe" if self.parsed.format == "xml" else home or syntax):
+                    in_shoe[name] = claim
+                else:
+                    new.append(claim)
+            elif claim.syntax == "shoe":
+                in_shoe[name] = claim
+        editors = [
+            BlockEditor(block, changes, claims, declarations) for block in self._blocks if block.meanings
+        ]
+        splices, in_jsonld = _edit_scripts(editors, new)
+        values = {term for atom in in_jsonld for term in atom.arguments[1:]}
+        for atom in (*(claim.atom for claim in in_shoe.values()), *in_jsonld):
+            if atom.arguments[0].startswith(NODE) and atom.arguments[0] not in values:
                 raise UsageError(
                     f"The claim {local_name(atom.predicate)} is about something that has no key."
                 )
         if self.shoe:
-            edits, instances = self.shoe.edit(removed, in_shoe, declarations)
+            edits, instances = self.shoe.edit(in_shoe, declarations)
             splices += edits
         else:
-            instances = as_shoe(in_shoe, declarations, self.base).instances
+            instances = as_shoe([claim.atom for claim in in_shoe.values()], declarations, self.base).instances
         elements = [
             as_script(node, ascii_only=self.source.ascii_only)
             for node in as_nodes(in_jsonld, declarations, self.base)
@@ -216,3 +220,22 @@ class MarkedPage:
             for atom in unseen
             if not any(says_the_same(atom, each) for each in others.get(atom.predicate, ()))
         ]
+
+
+def _edit_scripts(editors: list[BlockEditor], new: list[Claim]) -> tuple[list[Splice], list[Atom]]:
+    """The splices, and the claims that none of the scripts has a place for."""
+    waiting = {
+        claim.id: claim for claim in (*(each for editor in editors for each in editor.displaced), *new)
+    }
+    loose = [
+        claim
+        for claim in waiting.values()
+        if len(claim.atom.arguments) < 3
+        and all(claim.atom.arguments[0] not in each.nodes for each in editors)
+    ]
+    for editor in editors:
+        editor.change_lists(waiting, loose)
+    for editor in editors:
+        editor.add_members()
+    splices = [splice for editor in editors for splice in editor.splices()]
+    return splices, [claim.atom for claim in waiting.values()]

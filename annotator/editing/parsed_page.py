@@ -9,6 +9,7 @@ from functools import cached_property
 from lxml import etree
 from selectolax.lexbor import LexborNode
 
+from annotator.editing.raised_digits import mark_raised_digits
 from kb.model.document import Document
 from kb.model.errors import ShoetreeError, TooLargeError
 from kb.model.text import xml_characters
@@ -54,9 +55,11 @@ class ParsedPage:
         """A tree for the caller to change."""
         xml = self.format in ("xhtml", "xml")
         utf8 = self.text.encode(errors="replace")
-        return parse_page(
+        tree = parse_page(
             self._collector, self.text, utf8, Lowered(utf8), xml=xml, has_shoe=mentions_shoe(self.text)
         )
+        mark_raised_digits(tree)
+        return tree
 
     @cached_property
     def tree(self) -> Tree:
@@ -110,6 +113,11 @@ class ParsedPage:
                     else:
                         last.tail = (last.tail or "") + text
         return list(made.values())
+
+    @cached_property
+    def shown(self) -> str:
+        """All the text that is displayed."""
+        return shown_text(self.elements[0])
 
     @cached_property
     def numbers(self) -> dict[Element, int]:

@@ -1,10 +1,11 @@
 """The SHOE of a page, edited in place (dissertation 5.2.2)."""
 
-from collections.abc import Collection, Iterator, Mapping, Sequence
+from collections import defaultdict
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field, replace
 from itertools import pairwise
 
-from annotator.editing.claims import Claim, claim_id
+from annotator.editing.claims import Claim, claim_id, topic_of, unused_id
 from annotator.editing.source import Source, Splice
 from annotator.writing.names import Declarations, unused
 from annotator.writing.shoe import as_claim, as_instance, by_instance
@@ -58,6 +59,7 @@ class ShoeTags:
         waiting: list[tuple[Instance, dict[str, tuple[UseOntology, Node]]]] = [
             (each, {}) for each in markup.instances
         ]
+        taken: set[str] = set()
         for instance, around in waiting:
             uses = around | {use.prefix: (use, by_line[use.line or 0]) for use in instance.uses}
             node = by_line.get(instance.line or 0)
@@ -76,9 +78,10 @@ class ShoeTags:
                     replace(each, line=node.tag.line) for each in problems if each.severity == "error"
                 ]
                 name = claim_id("shoe", instance.key, use and used_iri(use[0]), replace(claim, line=None))
-                placed.claims += [
-                    _Claim(Claim(name, atom, "shoe"), node, use and use[1]) for _, atom in facts
-                ]
+                taken.add(name := unused_id(name, taken))
+                for _, atom in facts:
+                    group = claim_id(len(self._instances), *topic_of(atom))
+                    placed.claims.append(_Claim(Claim(name, atom, "shoe", group=group), node, use and use[1]))
         self.claims = [each.claim for instance in self._instances for each in instance.claims]
         self.uses = [use for instance in self._instances for use, _ in instance.uses.values()]
 
@@ -94,21 +97,41 @@ class ShoeTags:
         return read_shoe(spread, url)[0], by_line
 
     def edit(
-        self, removed: Collection[str], added: Sequence[Atom], declarations: Declarations
+        self, claims: Mapping[str, Claim], declarations: Declarations
     ) -> tuple[list[Splice], list[Instance]]:
-        """The splices, and new instances for the claims that have none to go into."""
-        dropped = [
-            each for instance in self._instances for each in instance.claims if each.claim.id in removed
-        ]
+        """`claims` are all that are to be in SHOE. Gives the splices, and new instances for those that need one."""
+        lists: dict[str, list[Atom]] = defaultdict(list)
+        for claim in reversed(list(claims.values())):
+            lists[claim.group].append(claim.atom)
+        dropped: list[_Claim] = []
+        written: dict[_Instance, list[tuple[Atom, Node | None]]] = defaultdict(list)
+        added: list[Atom] = []
+        for instance in self._instances:
+            for each in instance.claims:
+                # The values of a list fill the places of those that stay, in their new order.
+                atom = lists[each.claim.group].pop() if each.claim.id in claims else None
+                if atom == each.claim.atom:
+                    continue
+                dropped.append(each)
+                is_rekeyed = (
+                    atom and instance.key in each.claim.atom.arguments and instance.key not in atom.arguments
+                )
+                if atom and self._can_grow(instance) and not is_rekeyed:
+                    written[instance].append((atom, each.node))
+                elif atom:
+                    added.append(atom)
+        added += [lists[claim.group].pop() for claim in claims.values() if lists[claim.group]]
         homes = {each.key: each for each in reversed(self._instances) if self._can_grow(each)}
-        splices: list[Splice] = []
-        needed: set[int] = set()
         fresh = []
         for key, atoms in by_instance(added, homes).items():
             if home := homes.get(key):
-                splices += self._grow(home, atoms, dropped, declarations, needed)
+                written[home] += [(atom, None) for atom in atoms]
             else:
                 fresh.append(as_instance(key, atoms, declarations, self._base))
+        needed: set[int] = set()
+        splices = [
+            splice for home in written for splice in self._grow(home, written[home], declarations, needed)
+        ]
         gone = self._left_without_purpose({id(each.node) for each in dropped}, needed)
         for node in self._outermost(self._root, gone):
             splices += self._removals(node)
@@ -123,8 +146,7 @@ class ShoeTags:
     def _grow(
         self,
         home: _Instance,
-        atoms: list[Atom],
-        dropped: list[_Claim],
+        atoms: list[tuple[Atom, Node | None]],
         declarations: Declarations,
         needed: set[int],
     ) -> Iterator[Splice]:
@@ -136,7 +158,7 @@ class ShoeTags:
         syntax: Syntax = "xml" if any(node.tag.self_closing for node in _walk(home.node)) else "html"
         in_use = {id(each.use) for instance in self._instances for each in instance.claims}
         uses = {prefix: use for prefix, (use, node) in home.uses.items() if id(node) in in_use}
-        for atom in atoms:
+        for atom, replaced in atoms:
             name, prefix = local_name(atom.predicate), ""
             if atom.predicate not in SHOE_BASE:
                 prefix = next(
@@ -151,12 +173,7 @@ class ShoeTags:
                     )
                 elif prefix in home.uses:
                     needed.add(id(home.uses[prefix][1]))
-            replaced = (
-                each
-                for each in home.claims
-                if each in dropped and each.claim.atom.predicate == atom.predicate
-            )
-            position = next((each.node.tag.start for each in replaced), home.node.end_tag.start)
+            position = (replaced.tag if replaced else home.node.end_tag).start
             claim: Category | Relation = as_claim(atom, home.key, prefix, self._base)
             yield self._source.insertion(position, _inner(Instance("x", claims=[claim]), syntax), indent)
 

@@ -4,11 +4,21 @@ import codecs
 import re
 from collections import Counter
 from collections.abc import Iterable, Sequence
-from typing import NamedTuple
+from typing import NamedTuple, TypeAlias
 
 from markup.encoding import decode
 
 _DECLARES_UTF8 = re.compile(r"""(?:charset|encoding)\s*=\s*["']?utf-?8""", re.IGNORECASE)
+
+
+class Span(NamedTuple):
+    """Some of the page's text, which is copied byte for byte."""
+
+    start: int
+    end: int
+
+
+Piece: TypeAlias = str | Span
 
 
 class Splice(NamedTuple):
@@ -16,7 +26,7 @@ class Splice(NamedTuple):
 
     start: int
     end: int
-    text: str = ""
+    text: str | list[Piece] = ""
 
 
 class Source:
@@ -34,15 +44,25 @@ class Source:
     def spliced(self, splices: Iterable[Splice]) -> bytes:
         """Insertions at one place keep their order, and come before a removal that starts there."""
         ordered = sorted(splices, key=lambda splice: (splice.start, splice.end))
-        offsets = self._byte_offsets(sorted({place for splice in ordered for place in splice[:2]}))
-        parts, position = [], 0
+        pieces: list[Piece] = []
+        position = 0
         for start, end, text in ordered:
-            parts.append(self.body[position : offsets[start]])
-            if self.ascii_only:
-                text = text.encode("ascii", "xmlcharrefreplace").decode()
-            parts.append(text.replace("\n", self.line_end).encode(self.encoding))
-            position = max(position, offsets[end])
-        return b"".join(parts) + self.body[position:]
+            pieces += [Span(position, start), *([text] if isinstance(text, str) else text)]
+            position = max(position, end)
+        places = {place for piece in pieces if isinstance(piece, Span) for place in piece}
+        offsets = self._byte_offsets(sorted({position, *places}))
+        parts = (
+            self._encoded(piece)
+            if isinstance(piece, str)
+            else self.body[offsets[piece[0]] : offsets[piece[1]]]
+            for piece in pieces
+        )
+        return b"".join([self._mark, *parts, self.body[offsets[position] :]])
+
+    def _encoded(self, text: str) -> bytes:
+        if self.ascii_only:
+            text = text.encode("ascii", "xmlcharrefreplace").decode()
+        return text.replace("\n", self.line_end).encode(self.encoding)
 
     def _byte_offsets(self, places: Sequence[int]) -> dict[int, int]:
         """Each place has an ASCII character on one side, which is what makes its offset certain."""

@@ -1,19 +1,27 @@
 """The edits that a user makes. Each is one step of undo, and returns a sentence that says what it did."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
+from typing import NamedTuple
 
-from annotator.editing.claims import Changes, Claim, is_nameless
-from annotator.editor.arguments import CURRENCY, ArgumentReader
-from annotator.editor.parts import MAIN_PROPERTIES, PART_CLASSES, PRICE, route
+from annotator.editing.claims import Claim
+from annotator.editor.arguments import ArgumentReader
+from annotator.editor.holders import holder_for
 from annotator.editor.pending import PendingChanges
+from annotator.editor.prices import CURRENCY
 from annotator.editor.session import Session
-from annotator.editor.values import checked_text, currency_in
+from annotator.editor.values import Reading, checked_text
 from kb.model.errors import UsageError
 from kb.model.namespaces import SCHEMA
 from kb.model.ontology import Definition
 from kb.model.rules import Atom
-from kb.model.terms import Term, is_blank, is_literal, literal, plain, split_literal
+from kb.model.terms import Term, is_blank, is_literal, literal
 from kb.model.verbalize import in_words
+
+
+class Outcome(NamedTuple):
+    message: str
+    is_repeat: bool = False
+    """Whether nothing was added because the page says it already."""
 
 
 class Editor:
@@ -38,91 +46,121 @@ class Editor:
         self._changes.add(atoms)
         return term, self._finish(f"Added: {sentence(self._session, atoms[0], {term: name.strip()})}.")
 
-    def add_claim(self, predicate: Term, arguments: Sequence[dict[str, str]], replaces: str = "") -> str:
+    def add_claim(
+        self, predicate: Term, arguments: Sequence[dict[str, str]], replaces: str = "", *, again: bool = False
+    ) -> Outcome:
         """Each argument is `{"term": ...}` for one that is on the page already, or `{"text": ...}`.
 
-        Beside the text of a link, `name` may give its words.
+        Beside the text of a link, `name` may give its words. Only with `again` is a repeat added.
         """
-        session = self._session
+        session, changes = self._session, self._changes
         old = self._claim(replaces) if replaces else None
-        item = self._definition(predicate, len(arguments), old)
-        subject = next((argument["term"] for argument in arguments if "term" in argument), "")
-        terms, names = [], {}
-        extra: list[Atom] = []
-        for position, argument in enumerate(arguments):
-            text = argument.get("text", "")
-            if "term" in argument:
-                terms.append(self._present(argument["term"]))
-            elif item.kind == "class":
-                terms.append(session.read_key(text))
-            else:
-                reading = ArgumentReader(session, item, position, subject).read(
-                    text, argument.get("name", "")
-                )
-                terms.append(_in_language_of(old, position, reading.term))
-                extra += reading.claims
-                values = (atom.arguments[-1] for atom in reading.claims if is_literal(atom.arguments[-1]))
-                names[reading.term] = next(map(plain, values), "")
-                old = old or next(
-                    (
-                        each
-                        for each in session.claims.values()
-                        if each.editable and each.atom == reading.refines
-                    ),
-                    None,
-                )
+        readings = self._read(self._definition(predicate, len(arguments), old), arguments, old)
+        terms = [reading.term for reading in readings]
+        names = {reading.term: reading.name for reading in readings}
+        described = [atom for reading in readings for atom in reading.claims]
+        if len(terms) == 2 and not (old and old.atom.predicate == predicate):
+            terms[0] = holder_for(session, changes, Atom(predicate, tuple(terms)), names)
         atom = Atom(predicate, tuple(terms))
-        if old and atom == old.atom and not extra:
-            return "Nothing was changed."
-        home = (old and (old.syntax or self._changes.added.get(old.atom))) or ""
-        lost = self._changes.remove([old]) if old else []
-        if len(terms) == 2:
-            atom = Atom(predicate, (self._holder(atom, names), terms[1]))
+        if not old and (predicate == CURRENCY or any(reading.refines for reading in readings)):
+            old = self._value_of(atom)
+        besides = [Atom(term, (terms[0], value)) for reading in readings for term, value in reading.besides]
+        besides = [each for each in besides if each not in session.atoms]
         said = sentence(session, atom, names)
-        if not old and atom in session.atoms and not extra:
-            return f"The page says that already: {said}."
-        currency = currency_in(arguments[-1].get("text", "")) if predicate == PRICE else ""
-        if currency and all(each.predicate != CURRENCY for each in session.about(atom.arguments[0])):
-            extra.append(Atom(CURRENCY, (atom.arguments[0], literal(currency))))
-        self._changes.add([atom, *extra], home)
-        gone = self._changes.settle(old, lost) if old else 0
-        return self._finish(f"{'Changed' if old else 'Added'}: {said}.{_nested(gone)}")
+        is_stated = atom == old.atom if old else atom in session.atoms and not again
+        if is_stated and not (described or besides):
+            if replaces:
+                return Outcome("Nothing was changed.")
+            return Outcome(f"The page says that already: {said}.", is_repeat=not old and len(terms) == 2)
+        home = changes.home_of(old) if old else ""
+        if not is_stated:
+            self._put(atom, old, home)
+        changes.add(described, home)
+        for each in besides:
+            self._put(each, self._value_of(each), home)
+        also = "".join(f" Also: {sentence(session, each, names)}." for each in besides)
+        rest = f"{_nested(changes.settle())}{self._copies_of(old) if old and not is_stated else ''}"
+        return Outcome(self._finish(f"{'Changed' if old else 'Added'}: {said}.{also}{rest}"))
 
-    def add_all(self, atoms: Sequence[Atom]) -> str:
-        present = set(self._session.atoms)
-        fresh = [atom for atom in atoms if atom not in present]
-        self._changes.add(fresh)
-        return self._finish(f"Added {len(fresh):,} claims to the page.")
+    def _read(
+        self, item: Definition, arguments: Sequence[dict[str, str]], old: Claim | None
+    ) -> list[Reading]:
+        subject = next((argument["term"] for argument in arguments if "term" in argument), "")
+        readings = []
+        for position, argument in enumerate(arguments):
+            if "term" in argument:
+                readings.append(Reading(self._present(argument["term"])))
+            elif item.kind == "class":
+                readings.append(Reading(self._session.read_key(argument.get("text", ""))))
+            else:
+                reader = ArgumentReader(self._session, item, position, subject, old)
+                readings.append(reader.read(argument.get("text", ""), argument.get("name", "")))
+        return readings
+
+    def _value_of(self, atom: Atom) -> Claim | None:
+        """The claim that gives this property of this instance so far."""
+        return next(
+            (
+                claim
+                for claim in self._session.claims.values()
+                if claim.editable
+                and (claim.atom.predicate, claim.atom.arguments[0]) == (atom.predicate, atom.arguments[0])
+            ),
+            None,
+        )
+
+    def _put(self, atom: Atom, old: Claim | None, home: str) -> None:
+        if old:
+            self._changes.replace(old, atom)
+        else:
+            self._changes.append(atom, home)
+
+    def _copies_of(self, claim: Claim) -> str:
+        """A sentence on the other places where the page states the same."""
+        others = (each for each in self._session.claims.values() if each.group != claim.group)
+        places = [each.where or each.syntax for each in others if each.atom == claim.atom and each.syntax]
+        return f" The old value is still in: {', '.join(dict.fromkeys(places))}." if places else ""
+
+    def exchange(self, withdrawn: Sequence[Claim], atoms: Iterable[Atom]) -> None:
+        """Remove some claims and add others."""
+        self._changes.remove(withdrawn)
+        self._changes.add(atoms)
+        self._changes.keep()
 
     def remove_claim(self, name: str) -> str:
         claim = self._claim(name)
-        gone = self._changes.settle(claim, self._changes.remove([claim]))
-        return self._finish(f"Deleted: {sentence(self._session, claim.atom)}.{_nested(gone)}")
+        self._changes.remove([claim])
+        rest = _nested(self._changes.settle()) + self._copies_of(claim)
+        return self._finish(f"Deleted: {sentence(self._session, claim.atom)}.{rest}")
+
+    def move_claim(self, name: str, place: int) -> str:
+        """To a place in its list, from 0."""
+        session, claim = self._session, self._claim(name)
+        count = len(session.list_of(claim))
+        if not (claim.editable and 0 <= place < count):
+            raise UsageError("That value cannot be moved there.")
+        self._changes.move(claim, place)
+        is_numbered = any(
+            atom.predicate == SCHEMA("position") for atom in session.about(claim.atom.arguments[-1])
+        )
+        reminder = " Its position is a claim of its own, which has not changed." if is_numbered else ""
+        return self._finish(f"Moved to place {place + 1} of {count}.{reminder}")
 
     def remove_instance(self, term: Term) -> str:
-        claims = dict.fromkeys(
-            claim for each in self._session.with_parts(term) for claim in self._mentioning(each)
-        )
-        lost = self._changes.remove(claim for claim in claims if claim.editable)
-        left = sum(not claim.editable for claim in claims)
+        claims = self._mentioning(term)
+        editable = [claim for claim in claims if claim.editable]
+        self._changes.remove(editable)
+        count, left = len(editable) + self._changes.settle(), len(claims) - len(editable)
         rest = f" {left} in other syntaxes remain, for a text editor." if left else ""
-        return self._finish(f"Deleted {self._session.label(term)} and its {len(lost)} claims.{rest}")
+        return self._finish(f"Deleted {self._session.label(term)} and its {count} claims.{rest}")
 
     def change_key(self, term: Term, key: str) -> str:
-        new = self._session.read_key(key)
-        homes = dict(self._changes.added)
-        lost = (
-            self._changes.remove(claim for claim in self._mentioning(term) if claim.editable)
-            if new != term
-            else []
-        )
-        for claim in lost:
-            arguments = tuple(new if each == term else each for each in claim.atom.arguments)
-            if any(map(is_nameless, arguments)):
-                raise UsageError(
-                    "This instance is nested with others that have no key. Change it in a text editor."
-                )
-            self._changes.add([Atom(claim.atom.predicate, arguments)], claim.syntax or homes[claim.atom])
+        new, claims = self._session.read_key(key), self._mentioning(term)
+        if not any(claim.editable for claim in claims):
+            raise UsageError(
+                "That instance is part of the page's own text or code. Change it in a text editor."
+            )
+        self._changes.change_key((claim for claim in claims if claim.editable), term, new)
         return self._finish(f"The key is now {self._session.key(new)}.")
 
     def _claim(self, name: str) -> Claim:
@@ -131,13 +169,15 @@ class Editor:
         return self._session.claims[name]
 
     def _mentioning(self, term: Term) -> list[Claim]:
-        claims = [claim for claim in self._session.claims.values() if term in claim.atom.arguments]
+        session = self._session
+        claims = [claim for claim in session.claims.values() if term in session.things_in(claim.atom)]
         if not claims:
             raise UsageError("That instance is no longer on the page.")
         return claims
 
     def _present(self, term: Term) -> Term:
-        self._mentioning(term)
+        if not any(term in atom.arguments for atom in self._session.atoms):
+            raise UsageError("That instance is no longer on the page.")
         if is_blank(term):
             raise UsageError(
                 "That instance has no key, so nothing can be added to it here. Add a new instance."
@@ -153,57 +193,8 @@ class Editor:
             raise UsageError(f"{vocabulary.label(predicate)} takes {wanted} arguments, not {arity}.")
         return item
 
-    def _holder(self, atom: Atom, names: dict[Term, str]) -> Term:
-        """The instance itself, or its part that takes the property. A part that is lacking is made."""
-        session, vocabulary = self._session, self._session.vocabulary
-        predicate, (subject, given) = atom.predicate, atom.arguments
-        for link in route(vocabulary, vocabulary.ancestors(session.classes_of(subject)), predicate):
-            held = [
-                claim
-                for claim in session.claims.values()
-                if claim.editable and claim.atom.predicate == link and claim.atom.arguments[0] == subject
-            ]
-            parts = [claim.atom.arguments[1] for claim in held if not is_literal(claim.atom.arguments[1])]
-            if predicate == PRICE:
-                # A second price is that of a second offer.
-                prices = [
-                    each.arguments[:2]
-                    for part in parts
-                    for each in session.about(part)
-                    if each.predicate == PRICE
-                ]
-                parts = [
-                    part
-                    for part in parts
-                    if (part, given) in prices or all(part != each[0] for each in prices)
-                ]
-            texts = [claim for claim in held if is_literal(claim.atom.arguments[1])]
-            subject = (
-                parts[-1] if parts else self._new_part(subject, link, texts[-1] if texts else None, names)
-            )
-        if not (names.get(subject) or subject in session.names) and subject in session.holders:
-            names[subject] = (
-                f"The {' '.join(map(vocabulary.label, session.types.get(subject, [])[:1])) or 'part'}"
-            )
-        return subject
-
-    def _new_part(self, subject: Term, link: Term, text: Claim | None, names: dict[Term, str]) -> Term:
-        """If the property has mere `text` so far, that becomes the part's name or main value."""
-        kind = PART_CLASSES[link]
-        label, predicate = self._session.vocabulary.label(kind), MAIN_PROPERTIES.get(kind, SCHEMA("name"))
-        value = text.atom.arguments[1] if text else ""
-        name = plain(value) if value and kind not in MAIN_PROPERTIES else ""
-        part = self._session.new_key(name or label.split()[-1])
-        names[part] = name or f"The {label}"
-        self._changes.remove([text] if text else [])
-        atoms = [Atom(link, (subject, part)), Atom(kind, (part,))]
-        self._changes.add(
-            [*atoms, Atom(predicate, (part, value))] if value else atoms, text.syntax if text else ""
-        )
-        return part
-
     def _finish(self, message: str) -> str:
-        self._session.draft.change(Changes(self._changes.removed, self._changes.added))
+        self._changes.keep()
         return message
 
 
@@ -225,13 +216,6 @@ def definition_for(session: Session, atom: Atom) -> Definition:
     kind = "class" if len(atom.arguments) == 1 else "property"
     blank = Definition(atom.predicate, kind, arguments=((),) * len(atom.arguments))  # type: ignore[arg-type]
     return session.vocabulary.definitions.get(atom.predicate, blank)
-
-
-def _in_language_of(old: Claim | None, position: int, term: Term) -> Term:
-    before = old.atom.arguments[position] if old and position < len(old.atom.arguments) else term
-    if is_literal(before) and term.endswith('"') and (language := split_literal(before).language):
-        return literal(split_literal(term).text, language=language)
-    return term
 
 
 def _nested(count: int) -> str:

@@ -1,59 +1,70 @@
 """What typed or selected text stands for as an argument: a value, a thing at hand, or a new thing."""
 
 import re
-from typing import NamedTuple
 
-from annotator.editing.claims import is_nameless
+from annotator.editing.claims import Claim, is_nameless
+from annotator.editor.dates import read_dates
 from annotator.editor.known_instances import Thing
-from annotator.editor.parts import MAIN_PROPERTIES, OFFER, PART_CLASSES, PRICE, expected_class
+from annotator.editor.parts import MAIN_PROPERTIES, OFFER, PART_CLASSES, expected_class
+from annotator.editor.prices import CURRENCIES, CURRENCY, PRICES, currency_in, read_amount
 from annotator.editor.session import Session
-from annotator.editor.times import day_and_time, read_moment, split_time
-from annotator.editor.values import Slot, checked_text, currency_in, quoted, shown_value
-from annotator.editor.vocabulary import fits
+from annotator.editor.times import split_time
+from annotator.editor.values import Reading, Slot, checked_text, quoted, shown_value
+from annotator.editor.vocabulary import fits, members_named
 from annotator.writing.names import is_shoe_term
 from kb.model.errors import UsageError
 from kb.model.namespaces import SCHEMA
 from kb.model.ontology import Definition
 from kb.model.rules import Atom
 from kb.model.shoe_syntax import looks_like_url
-from kb.model.terms import Term, is_literal, literal, local_name, plain
+from kb.model.terms import LANG_STRING, XSD_STRING, Term, is_literal, literal, plain, split_literal
 from kb.model.values import Kind, value_of
-from kb.model.verbalize import as_words
-
-CURRENCY = SCHEMA("priceCurrency")
 
 _LONGEST_NAME = 120
-_STARTS = frozenset(("start", "starts", "begin", "begins", "from", "departure", "checkin"))
-_ENDS = frozenset(("end", "ends", "until", "through", "arrival", "checkout"))
-
-
-class Reading(NamedTuple):
-    term: Term
-    note: str = ""
-    claims: tuple[Atom, ...] = ()
-    """Those that say what the thing is and what it is called, where the page does not yet."""
-    refines: Atom | None = None
-    """A claim that this makes more exact, as a time does a date."""
 
 
 class ArgumentReader:
-    """For one argument of a property. `subject` is the instance that the claim is about."""
+    """For one argument of a property. `subject` is the instance that the claim is about, and `old` one it replaces."""
 
-    def __init__(self, session: Session, item: Definition, position: int, subject: Term = "") -> None:
+    def __init__(
+        self, session: Session, item: Definition, position: int, subject: Term = "", old: Claim | None = None
+    ) -> None:
         self._session, self._vocabulary = session, session.vocabulary
         self._item, self._position, self._subject = item, position, subject
         self._slot = Slot.of(item, position)
+        is_edit = old and old.atom.predicate == item.term and position < len(old.atom.arguments)
+        self._before = old.atom.arguments[position] if old and is_edit else ""
 
     def read(self, text: str, name: str = "") -> Reading:
         """`name` is the text of the link, if one was chosen. A UsageError says what would have been right."""
         slot, text = self._slot, checked_text(text)
-        if completed := self._completed_date(text):
-            return completed
+        if self._position and slot.predicate in PRICES:
+            return self._price(text)
+        if self._position and slot.predicate in CURRENCIES:
+            return self._currency(text)
+        if corrected := self._corrected_text(text):
+            return Reading(corrected)
+        if dates := read_dates(self._session, slot, self._subject, text):
+            return dates
         if term := slot.typed(text):
             kind = "date" if value_of(term).kind == Kind.MOMENT else "value"
             return Reading(term, "" if shown_value(term) == text else f"as the {kind} {shown_value(term)}")
-        if slot.takes_links and (looks_like_url(text) or re.fullmatch(r"www\.[\w-]+\.\S+|tel:\S+", text)):
+        if slot.takes_links and _is_link(text):
             return self._linked(self._session.read_key(text), name.strip())
+        return self._member(text) or self._other(text)
+
+    def _corrected_text(self, text: str) -> Term | None:
+        """What the page has as mere text stays text, in its language, where a thing could be made of it."""
+        slot = self._slot
+        before = split_literal(self._before) if self._before and is_literal(self._before) else None
+        if not before or before.datatype not in (XSD_STRING, LANG_STRING) or slot.is_email:
+            return None
+        is_thing = slot.classes and slot.datatypes.keys() <= {"url"} and not _is_link(text)
+        stays = slot.is_open or "text" in slot.datatypes or (is_thing and not self._member(text))
+        return literal(text, language=before.language) if stays else None
+
+    def _other(self, text: str) -> Reading:
+        slot = self._slot
         if self._makes_part(text):
             return self._named(text)
         if not (slot.is_open and self._position == 0) and (term := slot.as_text(text)):
@@ -62,8 +73,6 @@ class ArgumentReader:
             raise UsageError(
                 f"{quoted(text)} has no day. Give the start date first, or type the day before it."
             )
-        if members := self._vocabulary.members(slot.classes):
-            return self._member(members, text)
         if not (slot.classes or slot.is_open) or ("url" in slot.datatypes and not self._is_agent(text)):
             raise slot.refusal(text)
         return self._named(text)
@@ -81,46 +90,30 @@ class ArgumentReader:
             self._vocabulary.ancestors([kind or ""])
         )
 
-    def _completed_date(self, text: str) -> Reading | None:
-        """A time with no day, or a day with no year, beside a date that the subject has."""
-        slot, predicate = self._slot, self._item.term
-        if "date" not in slot.datatypes or "text" in slot.datatypes or read_moment(text):
-            return None
-        dated = [
-            atom
-            for atom in self._session.about(self._subject)
-            if len(atom.arguments) == 2 and is_literal(atom.arguments[1]) and day_and_time(atom.arguments[1])
-        ]
-        own = [atom for atom in dated if atom.predicate == predicate]
-        starts = [atom for atom in dated if _has_word(atom.predicate, _STARTS)]
-        is_time = not split_time(text)[0]
-        # An end that has its own day keeps it; one that only has a time is worked out from the start again.
-        days = [atom for atom in own if "T" not in plain(atom.arguments[1]) and is_time]
-        beside = next(iter([*days, *starts, *own]), None)
-        if not beside:
-            return None
-        is_end = beside not in own and _has_word(predicate, _ENDS)
-        moment = read_moment(text, beside.arguments[1], is_end=is_end)
-        if not (term := moment and slot.typed(plain(moment))):
-            return None
-        if own and is_time:
-            return Reading(term, f"as a change to {shown_value(term)}", refines=own[0])
-        return Reading(term, f"as the date {shown_value(term)}")
+    def _price(self, text: str) -> Reading:
+        if not (amount := read_amount(text)):
+            raise UsageError(f"{quoted(text)} is not a price with one clear reading, such as 18 or £12.50.")
+        besides = ((CURRENCY, literal(code)),) if (code := currency_in(text)) else ()
+        note = "" if plain(amount) == text else f"as the price {plain(amount)} {code}".strip()
+        return Reading(amount, note, besides=besides)
 
-    def _member(self, members: list[Term], text: str) -> Reading:
-        def letters(words: str) -> str:
-            return re.sub(r"[\W_]", "", words.lower())
+    def _currency(self, text: str) -> Reading:
+        if not (code := currency_in(text)):
+            raise UsageError(f"{quoted(text)} does not name one currency. Give its code, such as USD or EUR.")
+        return Reading(literal(code), "" if code == text else f"as the currency {code}")
 
-        wanted = letters(text)
-        found = [term for term in members if letters(local_name(term)) == wanted] or [
-            term for term in members if len(wanted) > 2 and wanted in letters(local_name(term))
-        ]
-        if len(found) != 1:
-            names = [self._vocabulary.label(term) for term in found or members]
-            raise UsageError(
-                f"{quoted(text)} is not one of: {', '.join(names[:12])}{'…' if names[12:] else '.'}"
-            )
-        return Reading(found[0], f"as “{self._vocabulary.label(found[0])}”")
+    def _member(self, text: str) -> Reading | None:
+        """Where other values will do as well, only a member's whole name stands for it."""
+        vocabulary, slot = self._vocabulary, self._slot
+        members, is_closed = vocabulary.members(slot.classes), vocabulary.is_closed(slot.classes)
+        is_closed = is_closed and "text" not in slot.datatypes
+        found = members_named(slot.predicate, members, text, in_part=is_closed)
+        if len(found) == 1:
+            return Reading(found[0], f"as “{vocabulary.label(found[0])}”")
+        if not is_closed:
+            return None
+        names = [vocabulary.label(term) for term in found or members]
+        raise UsageError(f"{quoted(text)} is not one of: {', '.join(names[:12])}{'…' if names[12:] else '.'}")
 
     def _linked(self, term: Term, name: str) -> Reading:
         session, url = self._session, plain(term)
@@ -166,7 +159,7 @@ class ArgumentReader:
         """With its class and its name, in the kind of ontology that the property is from."""
         vocabulary, predicate = self._vocabulary, self._item.term
         classes = [
-            term
+            vocabulary.in_version_of(term, predicate)
             for term in thing.types
             if term in vocabulary.definitions and is_shoe_term(term) == is_shoe_term(predicate)
         ]
@@ -186,12 +179,11 @@ class ArgumentReader:
             text
         )
         claims = [Atom(kind, (key,)), Atom(predicate, (key, inner.term))]
-        if predicate in (PRICE, SCHEMA("ratingValue")) and value_of(inner.term).kind != Kind.NUMBER:
+        if predicate == SCHEMA("ratingValue") and value_of(inner.term).kind != Kind.NUMBER:
             raise UsageError(f"{quoted(text)} is not a {self._vocabulary.label(predicate)} in figures.")
-        if predicate == PRICE and currency_in(text):
-            claims.append(Atom(CURRENCY, (key, literal(currency_in(text)))))
+        claims += [Atom(term, (key, value)) for term, value in inner.besides]
         return Reading(key, f"as a new {label}", tuple(claims))
 
 
-def _has_word(predicate: Term, words: frozenset[str]) -> bool:
-    return not words.isdisjoint(as_words(local_name(predicate)).split())
+def _is_link(text: str) -> bool:
+    return looks_like_url(text) or bool(re.fullmatch(r"www\.[\w-]+\.\S+|tel:\S+", text))

@@ -6,7 +6,8 @@ import time
 from dataclasses import dataclass, field
 from typing import Any
 
-from annotator.editing.claims import Changes, claim_id
+from annotator.editing.changes import Changes, NewClaim
+from annotator.editing.claims import claim_id
 from annotator.writing.separate import Syntax
 from kb.model.rules import Atom
 from kb.record.documents import blobs
@@ -34,6 +35,8 @@ class Draft:
     """Those that were chosen, beyond those that the claims use."""
     dismissed: list[str] = field(default_factory=list)
     wrapper: str = ""
+    adopted: dict[str, Any] = field(default_factory=dict)
+    """What each wrapper has added to the page, by its name."""
     revision: int = 0
     changed_at: float = 0.0
 
@@ -67,15 +70,28 @@ def annotations_url(url: str) -> str:
 
 
 def pack(changes: Changes) -> Any:
-    return [
-        changes.removed,
-        [[atom.predicate, list(atom.arguments), home] for atom, home in changes.added.items()],
-    ]
+    return {
+        "removed": changes.removed,
+        "added": [[name, *atom, home] for name, (atom, home) in changes.added.items()],
+        "replaced": [[name, *atom] for name, atom in changes.replaced.items()],
+        "order": changes.order,
+        "keys": changes.keys,
+    }
 
 
 def _unpack(packed: Any) -> Changes:
+    if isinstance(packed, list):
+        # The stores of formats 1 and 2 have only what was removed and what was added.
+        changes = Changes(list(packed[0]))
+        for predicate, terms, home in packed[1]:
+            changes.add(Atom(predicate, tuple(terms)), home)
+        return changes
     return Changes(
-        list(packed[0]), {Atom(predicate, tuple(terms)): home for predicate, terms, home in packed[1]}
+        list(packed["removed"]),
+        {name: NewClaim(Atom(term, tuple(terms)), home) for name, term, terms, home in packed["added"]},
+        {name: Atom(term, tuple(terms)) for name, term, terms in packed["replaced"]},
+        list(packed["order"]),
+        dict(packed["keys"]),
     )
 
 

@@ -27,7 +27,7 @@ _PERSPECTIVE = "annotator-draft"
 
 def consequences(knowledge: KnowledgeBase, session: Session) -> dict[str, Any]:
     """The facts that hold with the new claims and not without, given what the store says of the same things."""
-    draft, new = session.draft, list(session.draft.changes.added)
+    draft, new = session.draft, session.new_atoms
     if not new:
         return {"facts": [], "more": 0, "contradictions": []}
     things = {term for atom in new for term in atom.arguments if is_iri(term)}
@@ -40,7 +40,12 @@ def consequences(knowledge: KnowledgeBase, session: Session) -> dict[str, Any]:
         _put(
             scratch,
             "before",
-            [*context, *_triples(atom for atom in session.atoms if atom not in draft.changes.added)],
+            [
+                *context,
+                *_triples(
+                    claim.atom for claim in session.claims.values() if not draft.changes.is_new(claim.id)
+                ),
+            ],
         )
         known = scratch.catalogue().ontologies
         scratch.add_perspective(

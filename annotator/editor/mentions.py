@@ -81,7 +81,10 @@ def _mentions(page: MarkedPage) -> Iterator[tuple[object, str]]:
             yield (parts[0].month, parts[0].day), written
     for written in re.findall(TIME_OF_DAY, text):
         yield read_time(written), written
-    for written in (*PRICE.findall(text), *re.findall(r"\b\d{1,3}(?:[,.]\d+)+", text)):
+    for written in (
+        *PRICE.findall(page.parsed.shown[:MOST_TEXT]),
+        *re.findall(r"\b\d{1,3}(?:[,.]\d+)+", text),
+    ):
         if number := read_number(written) or read_number(written, whole=True):
             yield value_of(number).number, written
     for written in _DURATION.findall(text):

@@ -4,7 +4,7 @@ import threading
 from dataclasses import replace
 from functools import lru_cache
 
-from annotator.editing.claims import NODE, Changes
+from annotator.editing.changes import Changes
 from annotator.editing.page import MarkedPage
 from annotator.editor.drafts import Draft, Drafts, annotations_url, draft_id, pack
 from annotator.editor.known_instances import KnownThings
@@ -85,14 +85,14 @@ class DraftOpener:
         draft = Draft(url)
         if stored := self.knowledge.record.page(annotations_url(url)):
             claims = self._read(stored, self.knowledge.catalogue()).claims.values()
-            draft.changes = Changes(added={claim.atom: "" for claim in claims})
+            draft.changes = Changes.adding(claim.atom for claim in claims)
             draft.exported = pack(draft.changes)
         return draft
 
     def reload(self, draft: Draft) -> str:
-        count = len(draft.changes.added) + len(draft.changes.removed)
+        count = len(draft.changes)
         self.take(draft, replace(self._current(draft.url), url=draft.url))
-        lost = count - len(draft.changes.added) - len(draft.changes.removed)
+        lost = count - len(draft.changes)
         return "The page was read again." + (
             f" {lost} of your changes no longer apply to it." if lost else ""
         )
@@ -102,14 +102,7 @@ class DraftOpener:
         if content_hash(page.body) == draft.page_hash:
             return
         marked = self._read(page, self.knowledge.catalogue())
-        atoms = {claim.atom for claim in marked.claims.values()}
-        nodes = {atom.arguments[0] for atom in atoms}
-        added = {
-            atom: home
-            for atom, home in draft.changes.added.items()
-            if atom not in atoms and (atom.arguments[0] in nodes or not atom.arguments[0].startswith(NODE))
-        }
-        draft.changes = Changes([name for name in draft.changes.removed if name in marked.claims], added)
+        draft.changes = draft.changes.carried_over(marked.claims)
         draft.undo, draft.redo, draft.title = [], [], marked.document.title
         draft.syntax = draft.syntax if draft.syntax in marked.syntaxes else "automatic"
         draft.revision += 1

@@ -1,15 +1,18 @@
 """The searchable lists: classes, the properties that fit an instance, and instances."""
 
+import re
 from typing import Any, NamedTuple
 
 from annotator.editing.claims import is_nameless
 from annotator.editor.arguments import ArgumentReader
+from annotator.editor.dates import PERIODS
 from annotator.editor.known_instances import Thing
 from annotator.editor.parts import PRICE, route
+from annotator.editor.prices import CURRENCIES, PRICES, currency_in, is_free, read_amount
 from annotator.editor.session import Session
-from annotator.editor.times import day_and_time, is_partial_date
+from annotator.editor.times import day_and_time, is_partial_date, read_period
 from annotator.editor.values import EMAIL, Slot
-from annotator.editor.vocabulary import NAMES, EditorVocabulary, commonness, fits, is_specific
+from annotator.editor.vocabulary import NAMES, EditorVocabulary, commonness, fits, is_specific, members_named
 from kb.model.errors import UsageError
 from kb.model.namespaces import SCHEMA
 from kb.model.ontology import Definition
@@ -19,10 +22,16 @@ from markup.repairs.values import read_number
 
 MOST_CHOICES = 60
 
+_PICTURES = [SCHEMA(name) for name in ("image", "logo", "photo", "thumbnailUrl", "screenshot", "contentUrl")]
+_PICTURE_WORDS = re.compile("(?i)image|picture|photo|logo|depiction|img")
+_PICTURE_FILE = re.compile(r"(?i)\.(jpe?g|png|gif|webp|avif|svg)($|[?#])")
+
 
 class TextSelection(NamedTuple):
     text: str = ""
     link: str = ""
+    picture: bool = False
+    """Whether the link is the address of a picture that was clicked."""
 
     def value_for(self, slot: Slot) -> str:
         """A link stands for its target where one fits, and otherwise for its text or address."""
@@ -117,14 +126,17 @@ def property_choices(
         ):
             target = _target(item, place)
             suits = _suitability(item, target, selection, classes, is_dated)
+            is_meant = not place and _is_made_for(vocabulary, item, selection)
             is_named = item.term in stated and local_name(item.term) in NAMES
             retired = item.deprecated or bool(item.superseded_by)
             rank = (
                 match,
+                not is_meant,
                 suits + is_named,
                 retired,
                 item.term in timed,
                 place > 0,
+                _PICTURES.index(item.term) if is_meant and item.term in _PICTURES else 0,
                 commonness(item.term),
                 vocabulary.label(item.term),
             )
@@ -140,6 +152,24 @@ def _target(item: Definition, place: int) -> int:
     return 0 if place else 1
 
 
+def _is_made_for(vocabulary: EditorVocabulary, item: Definition, selection: TextSelection) -> bool:
+    """Whether a property is for just this sort of value: a picture, a period, a currency or one of a fixed list."""
+    slot, text = Slot.of(item, 1), selection.text
+    if selection.picture or _PICTURE_FILE.search(selection.link):
+        return (
+            item.term in _PICTURES
+            if item.term in SCHEMA
+            else bool(_PICTURE_WORDS.search(local_name(item.term)))
+        )
+    if item.term in PERIODS:
+        return bool(read_period(text, '"2000-01-01"'))
+    if item.term in CURRENCIES:
+        return bool(currency_in(text)) and not read_amount(text)
+    if item.term == PRICE:
+        return is_free(text)
+    return bool(text) and bool(members_named(item.term, vocabulary.members(slot.classes), text))
+
+
 def _suitability(
     item: Definition, position: int, selection: TextSelection, classes: list[Term], is_dated: bool = False
 ) -> int:
@@ -149,6 +179,8 @@ def _suitability(
         return 2
     if slot.is_email:
         return 0 if EMAIL.fullmatch(text.removeprefix("mailto:")) else 5
+    if item.term in PRICES and not read_amount(text):
+        return 5
     if is_dated and "date" in slot.datatypes and "text" not in slot.datatypes:
         return 0
     if slot.typed(text) or (
@@ -176,6 +208,7 @@ def property_choice(
             "label": labels.get(position, ""),
             "expects": " or ".join([*slot.kinds, *map(vocabulary.label, slot.classes)][:4]) or "anything",
             "completes": slot.takes_links,
+            "is_closed": vocabulary.is_closed(slot.classes),
             "members": list(map(vocabulary.label, vocabulary.members(slot.classes)[:MOST_CHOICES])),
         }
         for position, slot in enumerate(slots)
@@ -189,16 +222,14 @@ def property_choice(
         )
         value = selection.value_for(slots[others[0]])
         name = selection.text if value == selection.link else ""
-        verdict = check_value(session, item, others[0], value, subject, name)
+        verdict = check_value(ArgumentReader(session, item, others[0], subject), value, name)
         choice |= {"target": others[0], "value": value, "name": name, **verdict}
     return choice
 
 
-def check_value(
-    session: Session, item: Definition, position: int, text: str, subject: Term = "", name: str = ""
-) -> dict[str, str]:
+def check_value(reader: ArgumentReader, text: str, name: str = "") -> dict[str, str]:
     try:
-        return {"note": ArgumentReader(session, item, position, subject).read(text, name).note, "problem": ""}
+        return {"note": reader.read(text, name).note, "problem": ""}
     except UsageError as error:
         return {"note": "", "problem": str(error)}
 

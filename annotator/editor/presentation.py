@@ -5,7 +5,7 @@ import re
 from dataclasses import asdict
 from typing import Any
 
-from annotator.editing.claims import Claim, is_nameless
+from annotator.editing.claims import Claim, is_nameless, topic_of
 from annotator.editing.files import hash_of
 from annotator.editing.parsed_page import common_start
 from annotator.editing.source import Source
@@ -71,7 +71,7 @@ def state_of(session: Session, options: AnnotatorOptions) -> dict[str, Any]:
     return heading_of(session, options) | {
         "revision": draft.revision,
         "changed_on_disk": path is not None and hash_of(path) != draft.page_hash,
-        "changes": len(draft.changes.added) + len(draft.changes.removed),
+        "changes": len(draft.changes),
         "saved": draft.is_saved,
         "can_undo": bool(draft.undo),
         "can_redo": bool(draft.redo),
@@ -135,7 +135,8 @@ def _is_topic(session: Session, term: Term) -> bool:
 
 def _instance(session: Session, term: Term, claims: list[Claim]) -> dict[str, Any]:
     holder, is_topic = session.holders.get(term), _is_topic(session, term)
-    ordered = sorted(claims, key=lambda claim: len(claim.atom.arguments) > 1)
+    ordered = _listed(claims)
+    places = {claim.where for claim in claims if claim.where}
     return {
         "term": term,
         "key": session.key(term),
@@ -147,13 +148,22 @@ def _instance(session: Session, term: Term, claims: list[Claim]) -> dict[str, An
         "can_add": not is_blank(term),
         "is_topic": is_topic,
         "editable": any(claim.editable for claim in claims),
-        "claims": [_claim(session, term, claim) for claim in ordered[:MOST_CLAIMS]],
+        "claims": [_claim(session, term, claim, len(places) > 1) for claim in ordered[:MOST_CLAIMS]],
         "more_claims": max(len(claims) - MOST_CLAIMS, 0),
     }
 
 
-def _claim(session: Session, subject: Term, claim: Claim) -> dict[str, Any]:
-    terms = claim.atom.arguments
+def _listed(claims: list[Claim]) -> list[Claim]:
+    """The classes first. The values of a property come together, and those of each list in their order."""
+    topics: dict[Term, dict[str, list[Claim]]] = {"": {}}
+    for claim in claims:
+        topics.setdefault(topic_of(claim.atom)[1], {}).setdefault(claim.group, []).append(claim)
+    return [claim for lists in topics.values() for values in lists.values() for claim in values]
+
+
+def _claim(session: Session, subject: Term, claim: Claim, is_scattered: bool) -> dict[str, Any]:
+    """`is_scattered` says that the page describes the subject in several places."""
+    terms, values = claim.atom.arguments, session.list_of(claim)
     return {
         "id": claim.id,
         "term": claim.atom.predicate,
@@ -169,6 +179,10 @@ def _claim(session: Session, subject: Term, claim: Claim) -> dict[str, Any]:
         ],
         "syntax": claim.syntax,
         "editable": claim.editable,
+        "changed": claim.id in session.draft.changes.replaced,
+        "place": values.index(claim),
+        "out_of": len(values),
+        "where": claim.where if is_scattered else "",
     }
 
 
@@ -186,10 +200,11 @@ def in_sentences(session: Session, logic: bool) -> dict[str, Any]:
             return in_logic(Atom(atom.predicate, tuple(map(short, atom.arguments))))
         return sentence(session, atom) + "."
 
+    is_new = session.draft.changes.is_new
     groups = [
         {
             "label": session.label(term),
-            "lines": [{"text": say(claim.atom), "new": not claim.syntax} for claim in claims],
+            "lines": [{"text": say(claim.atom), "new": is_new(claim.id)} for claim in _listed(claims)],
         }
         for term, claims in session.instances.items()
     ]
@@ -207,7 +222,7 @@ def source_with_diff(session: Session) -> dict[str, Any]:
         for tag, i1, i2, j1, j2 in group:
             if tag == "equal":
                 lines += [
-                    [" ", line[:_CONTEXT_WIDTH] + "…" * (len(line) > _CONTEXT_WIDTH)]
+                    [" ", line[:_CONTEXT_WIDTH] + ("…" if line[_CONTEXT_WIDTH:] else "")]
                     for line in before[i1:i2]
                 ]
             else:

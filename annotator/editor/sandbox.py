@@ -14,6 +14,7 @@ from urllib.request import url2pathname
 from selectolax.lexbor import LexborNode
 
 from annotator.editing.parsed_page import ParsedPage, elements_of
+from annotator.editing.pictures import picture_address
 from crawler.http.address_policy import host_of, is_loopback
 from markup.limits import MEGABYTE
 
@@ -76,6 +77,9 @@ _STYLE = """<style>
 *, *::before { -webkit-user-select: text !important; user-select: text !important; }
 html, body { visibility: visible !important; opacity: 1 !important; }
 img:not([src]) { max-width: 16rem !important; max-height: 3rem !important; }
+img[data-link] { opacity: 1 !important; visibility: visible !important; }
+img[data-link]:not([src]) { display: inline-block; min-width: 1.5rem; min-height: 1.5rem; background: #8882; }
+[data-hiding] { outline: 3px dashed #b3261e !important; outline-offset: -3px; cursor: pointer; }
 a[data-link], img[data-link] { cursor: pointer; }
 ::highlight(claimed) { background: #cdeedd; color: #14231c; }
 ::selection { background: #fbe6a2; color: #1e2421; }
@@ -118,19 +122,20 @@ def sandboxed(page: ParsedPage, *, resources: bool, offline: bool, local: bool) 
         return url if resources and reachable and url.startswith(("http:", "https:")) else ""
 
     removed = []
+    pictures = {node.mem_id: _picture_of(node) for node in tree.tags("img")}
     for number, node in enumerate(elements_of(tree)):
         tag, attributes = (node.tag or "").lower(), node.attributes
         for name in attributes:
             if (
                 name in _DROPPED
                 or name in ("src", "href")
-                or name.startswith(("on", "data-link", "data-mark"))
+                or name.startswith(("on", "data-link", "data-mark", "data-hiding"))
             ):
                 del node.attrs[name]
         node.attrs["data-n"] = str(number)
         if not (resources and not offline):
             _without_requests(node)
-        reference = attributes.get("href") or attributes.get("src") or ""
+        reference = pictures.get(node.mem_id) or attributes.get("href") or attributes.get("src") or ""
         if tag in _REMOVED:
             removed.append(node)
         elif tag == "link":
@@ -155,6 +160,11 @@ def sandboxed(page: ParsedPage, *, resources: bool, offline: bool, local: bool) 
         r"<head\b[^>]*>", lambda head: head[0] + _DEFAULT_STYLE + _STYLE, tree.root.html or "", count=1
     )
     return f"<!DOCTYPE html>{markup}"
+
+
+def _picture_of(image: LexborNode) -> str:
+    sources = image.parent.css("source") if image.parent and image.parent.tag == "picture" else []
+    return picture_address(image.attributes, [source.attributes for source in sources])
 
 
 def _without_requests(node: LexborNode) -> None:

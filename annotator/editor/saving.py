@@ -5,7 +5,8 @@ from pathlib import Path, PurePosixPath
 from typing import NamedTuple
 from urllib.parse import unquote, urlsplit
 
-from annotator.editing.claims import Changes, is_nameless
+from annotator.editing.changes import Changes
+from annotator.editing.claims import is_nameless
 from annotator.editing.files import hash_of, replace_file
 from annotator.editor.drafts import annotations_url, pack
 from annotator.editor.opener import DraftOpener
@@ -81,7 +82,7 @@ def download(session: Session, separate: bool) -> Download:
 
 def _free_claims(session: Session) -> list[Atom]:
     """The new claims that mean the same outside the page."""
-    return [atom for atom in session.draft.changes.added if not any(map(is_nameless, atom.arguments))]
+    return [atom for atom in session.new_atoms if not any(map(is_nameless, atom.arguments))]
 
 
 def _separate(session: Session, base: str, path: Path | None = None, syntax: Syntax | None = None) -> bytes:
@@ -102,5 +103,6 @@ def _separate(session: Session, base: str, path: Path | None = None, syntax: Syn
 def _exported(session: Session) -> str:
     draft = session.draft
     draft.exported = pack(draft.changes)
-    left = len(draft.changes.removed) + len(draft.changes.added) - len(_free_claims(session))
+    moves_own = any(name in session.page.claims for name in draft.changes.order)
+    left = len(draft.changes.removed) + len(session.new_atoms) - len(_free_claims(session)) + int(moves_own)
     return f" Left out: {left} of your changes, which alter the page's own markup." if left else ""

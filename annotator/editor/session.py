@@ -5,7 +5,7 @@ from collections import defaultdict
 from functools import cached_property
 from urllib.parse import unquote, urlsplit
 
-from annotator.editing.claims import Claim, claim_id, is_nameless
+from annotator.editing.claims import Claim, is_nameless
 from annotator.editing.page import MarkedPage
 from annotator.editing.parsed_page import slug
 from annotator.editor.drafts import Draft
@@ -27,10 +27,8 @@ class Session:
         self, draft: Draft, page: MarkedPage, vocabulary: EditorVocabulary, known: KnownThings
     ) -> None:
         self.draft, self.page, self.vocabulary, self.known = draft, page, vocabulary, known
-        removed = set(draft.changes.removed)
-        self.claims = {name: claim for name, claim in page.claims.items() if name not in removed}
+        self.claims = draft.changes.applied_to(page.claims)
         """The page's claims as the draft has them. A new one has no syntax yet."""
-        self.claims |= {claim_id(atom): Claim(claim_id(atom), atom, "") for atom in draft.changes.added}
         self.atoms = list(dict.fromkeys(claim.atom for claim in self.claims.values()))
         self.types: dict[Term, list[Term]] = defaultdict(list)
         for atom in self.atoms:
@@ -63,12 +61,34 @@ class Session:
     def about(self, subject: Term) -> list[Atom]:
         return self._by_subject.get(subject, [])
 
+    @property
+    def new_atoms(self) -> list[Atom]:
+        """What the claims that were added or edited say, in their order."""
+        return [claim.atom for claim in self.claims.values() if self.draft.changes.is_new(claim.id)]
+
+    def things_in(self, atom: Atom) -> tuple[Term, ...]:
+        """The arguments, but for a web address such as that of `url`, which may equal a key by chance."""
+        item = self.vocabulary.definitions.get(atom.predicate)
+        is_address = item and item.arguments[1:] == ((SCHEMA("URL"),),)
+        return atom.arguments[:1] if is_address else atom.arguments
+
+    def list_of(self, claim: Claim) -> list[Claim]:
+        """The values that a claim can change places with, and itself, in their order."""
+        return self._lists[claim.group] if claim.group else [claim]
+
+    @cached_property
+    def _lists(self) -> dict[str, list[Claim]]:
+        found: dict[str, list[Claim]] = defaultdict(list)
+        for claim in self.claims.values():
+            found[claim.group].append(claim)
+        return found
+
     @cached_property
     def holders(self) -> dict[Term, Term]:
         """Each part, with the instance that it is nested in. A part is the value of just one claim."""
         uses: dict[Term, list[Claim]] = defaultdict(list)
         for claim in self.claims.values():
-            for term in claim.atom.arguments[1:]:
+            for term in self.things_in(claim.atom)[1:]:
                 uses[term].append(claim)
         holders: dict[Term, Term] = {}
         for term in (self.instances.keys() & uses.keys()) - {self.page_key}:

@@ -52,7 +52,7 @@ def suggest(session: Session, subject: Term) -> list[dict[str, Any]]:
     suggestions: dict[str, dict[str, Any]] = {}
     counts: dict[str, int] = {}
     for found in (*_meta_tags(session), *_known_things(session), *_values(session)):
-        text, link = found.selection
+        text, link, _ = found.selection
         name = claim_id(link or text)
         is_claimed = not claimed.isdisjoint(
             each.lower() for each in (link or text, found.value and value_of(found.value).canonical)
@@ -108,7 +108,7 @@ def _values(session: Session) -> Iterator[Found]:
     ]
     for address in EMAIL.findall(" ".join([text, *addresses])):
         yield Found("An e-mail address", TextSelection(address), "email")
-    for price in PRICE.findall(text):
+    for price in PRICE.findall(session.page.parsed.shown[:MOST_TEXT]):
         if number := read_number(price):
             yield Found("A price", TextSelection(price), "price", number)
     for written in (*(tag.attrs.get("datetime") or "" for tag in tree.tags("time")), *DATE.findall(text)):

@@ -1,5 +1,6 @@
 """Finding a class or property by the words that an author would think of."""
 
+import html
 import re
 from collections import defaultdict
 from functools import cached_property
@@ -48,7 +49,8 @@ _MARKUP = re.compile(r"<[^<>]*>|\[\[|\]\]|\\n|\[(?=[^\[\]]*\]\()|\]\([^()\s]*\)"
 
 def plain_description(item: Definition) -> str:
     """Without its HTML and Markdown."""
-    return " ".join(_MARKUP.sub(lambda match: " " * (match[0] == "\\n"), item.description).split())
+    text = _MARKUP.sub(lambda match: " " if match[0] == "\\n" else "", item.description)
+    return " ".join(html.unescape(text).split())
 
 
 def _words(text: str) -> list[str]:

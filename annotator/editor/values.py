@@ -2,14 +2,16 @@
 
 import re
 from dataclasses import dataclass
+from typing import NamedTuple
 
 from annotator.editor.times import read_moment, read_time
 from annotator.writing.names import is_shoe_term
 from kb.model.errors import UsageError
 from kb.model.namespaces import SCHEMA, XSD, is_built_in
 from kb.model.ontology import Definition
-from kb.model.parsing import read_duration, read_price, write_duration
-from kb.model.terms import Term, literal, local_name, plain, split_literal
+from kb.model.parsing import read_duration, write_duration
+from kb.model.rules import Atom
+from kb.model.terms import Term, is_literal, literal, local_name, plain, split_literal
 from kb.model.values import INTEGER_RANGES, MOMENT_TYPES, STRING_TYPES, Kind, value_of
 from kb.ontology.shoe.base import typed_literal
 from markup.repairs.values import read_number
@@ -43,6 +45,24 @@ _WORDS = {"integer": "whole number", "truth": "yes or no", "url": "web address"}
 _TRUTHS = {"yes": "true", "true": "true", "no": "false", "false": "false"}
 _CONTROL = re.compile("[\x00-\x08\x0b-\x1f\x7f-\x9f\ud800-\udfff\ufffe\uffff]")
 _ISO_DURATION = re.compile(r"P(?=.)(\d+Y)?(\d+M)?(\d+[DW])?(T(?=.)(\d+H)?(\d+M)?(\d+S)?)?")
+
+
+class Reading(NamedTuple):
+    """What typed or selected text stands for."""
+
+    term: Term
+    note: str = ""
+    claims: tuple[Atom, ...] = ()
+    """Those that say what the thing is and what it is called, where the page does not yet."""
+    refines: bool = False
+    """Whether it takes the place of the property's value, as a time does that of a date."""
+    besides: tuple[tuple[Term, Term], ...] = ()
+    """Other properties of the subject that the text gives too, such as the currency of a price."""
+
+    @property
+    def name(self) -> str:
+        """What a new thing is called."""
+        return next((plain(atom.arguments[-1]) for atom in self.claims if is_literal(atom.arguments[-1])), "")
 
 
 @dataclass
@@ -141,12 +161,6 @@ def _as_datatype(term: Term, datatype: Term, is_shoe: bool) -> Term | None:
         text = f"{text[:10]}T00:00:00{text[10:]}"
     term = literal(text, plain(datatype))
     return None if value_of(term).kind == Kind.ILL_TYPED else term
-
-
-def currency_in(text: str) -> str:
-    """Empty for a sign that several currencies share, such as `$`."""
-    price = read_price(text)
-    return price.currency if price else ""
 
 
 def shown_value(term: Term) -> str:

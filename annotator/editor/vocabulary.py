@@ -18,6 +18,7 @@ from kb.ontology.owl.rdf_ontologies import namespace_iri
 from kb.ontology.ownership import version_order
 from kb.ontology.schema_org import SCHEMA_IRI, schema_org
 from kb.ontology.shoe.base import BASE_IRI, BASE_ONTOLOGY, ENTITY, SHOE_ENTITY
+from markup.repairs.enumerations import MEMBERS, member_named
 
 NAMES = ("name", "label", "prefLabel", "headline", "title")
 """The local names of the properties that give a thing its name, best first."""
@@ -90,13 +91,34 @@ class EditorVocabulary:
 
     @cached_property
     def _linked(self) -> dict[Term, Definition]:
-        """The definitions, with each equivalence stated at both of its ends."""
+        """The definitions, with each equivalence stated at both of its ends, and each class below its successors."""
         linked = dict(self.definitions)
         for term, item in self.definitions.items():
             for other in item.equivalents:
                 known = linked.get(other) or Definition(other, item.kind)
                 linked[other] = replace(known, equivalents=(*known.equivalents, term))
+        for old, later in self._successors.items():
+            linked[old] = replace(linked[old], parents=(*linked[old].parents, *later))
         return linked
+
+    @cached_property
+    def _successors(self) -> dict[Term, list[Term]]:
+        """Each class, with its namesakes in the later versions that are backward-compatible with its ontology."""
+        found: dict[Term, list[Term]] = defaultdict(list)
+        for ontology in self.ontologies.values():
+            names = (
+                {local_name(term): term for term in ontology.definitions} if ontology.compatible_with else {}
+            )
+            for earlier in filter(None, map(self.ontologies.get, ontology.compatible_with)):
+                for term, item in earlier.definitions.items():
+                    if item.kind == "class" and names.get(local_name(term), term) != term:
+                        found[term].append(names[local_name(term)])
+        return found
+
+    def in_version_of(self, kind: Term, other: Term) -> Term:
+        """A class as the ontology of another term has it, if that is a later version of its own."""
+        namesakes = (term for term in self.ancestors([kind]) if local_name(term) == local_name(kind))
+        return next((term for term in namesakes if self.owner(term) == self.owner(other)), kind)
 
     def ancestors(self, classes: Iterable[Term]) -> list[Term]:
         return ancestors(classes, self._linked)
@@ -112,10 +134,14 @@ class EditorVocabulary:
         return {kind: terms for kind, terms in members.items() if _ENUMERATION in self.ancestors([kind])}
 
     def members(self, classes: Collection[Term]) -> list[Term]:
-        """The values to choose from, if all of the classes are enumerations, as an offer's availability is."""
-        if not all(kind in self._members for kind in classes):
-            return []
-        return [term for kind in classes for term in self._members[kind]]
+        """The values to choose from: those of the classes that are enumerations, as a restricted diet is."""
+        # A property that takes any thing, such as a category, has no list of its own.
+        kinds = classes if _TOPS.isdisjoint(classes) else ()
+        return list(dict.fromkeys(term for kind in kinds for term in self._members.get(kind, ())))
+
+    def is_closed(self, classes: Collection[Term]) -> bool:
+        """Whether all of the classes are enumerations, as an offer's availability is."""
+        return bool(classes) and all(kind in self._members for kind in classes)
 
     def with_extended(self, ontologies: Iterable[str]) -> list[str]:
         found = [iri for iri in dict.fromkeys(ontologies) if iri in self.ontologies]
@@ -157,6 +183,21 @@ class EditorVocabulary:
                 if local_name(item.term) == name and len(item.arguments) == 2 and fits(item, 0, ancestors):
                     return item.term
         return SHOE_BASE("name") if is_shoe_term(kind) else SCHEMA("name") if kind in SCHEMA else _LABEL.term
+
+
+def members_named(
+    predicate: Term, members: Collection[Term], text: str, *, in_part: bool = False
+) -> list[Term]:
+    """The members that have this name, or else, with `in_part`, that have it in their names."""
+
+    def letters(words: str) -> str:
+        return re.sub(r"[\W_]", "", words.lower())
+
+    wanted = letters(text)
+    usual = member_named(predicate, wanted) if predicate in MEMBERS else None
+    return [term for term in members if term == usual or letters(local_name(term)) == wanted] or [
+        term for term in members if in_part and len(wanted) > 2 and wanted in letters(local_name(term))
+    ]
 
 
 def commonness(term: Term) -> int:

@@ -5,10 +5,11 @@ from typing import Any
 from flask import Blueprint, Response, abort, request
 from werkzeug.exceptions import NotFound
 
-from annotator.editing.claims import Changes
+from annotator.editing.changes import Changes
 from annotator.editing.files import hash_of
 from annotator.editor import pickers, presentation
 from annotator.editor.actions import Editor, definition_for
+from annotator.editor.arguments import ArgumentReader
 from annotator.editor.inference_preview import consequences
 from annotator.editor.opener import DraftOpener
 from annotator.editor.sandbox import policy, sandboxed
@@ -76,16 +77,19 @@ def add_editor_routes(blueprint: Blueprint, opener: DraftOpener) -> None:
         return {"choices": _choices(reading(opener, name), kind)}
 
 
-def _act(opener: DraftOpener, saver: Saver, session: Session, action: str) -> dict[str, str]:
+def _act(opener: DraftOpener, saver: Saver, session: Session, action: str) -> dict[str, Any]:
     draft, editor, message = session.draft, Editor(session), ""
     match action:
         case "add-instance":
             term, message = editor.add_instance(given("term", str), given("name", str), given("key", str))
             return {"message": message, "instance": term}
         case "add-claim":
-            message = editor.add_claim(given("term", str), _arguments(), given("replaces", str))
+            term, replaces = given("term", str), given("replaces", str)
+            return editor.add_claim(term, _arguments(), replaces, again=given("again", bool))._asdict()
         case "remove-claim":
             message = editor.remove_claim(given("claim", str))
+        case "move-claim":
+            message = editor.move_claim(given("claim", str), given("to", int))
         case "remove-instance":
             message = editor.remove_instance(given("subject", str))
         case "change-key":
@@ -148,7 +152,7 @@ def _change_ontologies(opener: DraftOpener, session: Session, action: str) -> st
 def _choices(session: Session, kind: str) -> list[dict[str, Any]]:
     """These change nothing. They are POSTs because a selection can be too long for a URL."""
     query, subject, position = given("query", str), given("subject", str), given("position", int)
-    selection = pickers.TextSelection(given("text", str).strip(), given("link", str))
+    selection = pickers.TextSelection(given("text", str).strip(), given("link", str), given("picture", bool))
     match kind:
         case "classes":
             return pickers.class_choices(session, query, given("ontology", str))
@@ -161,9 +165,9 @@ def _choices(session: Session, kind: str) -> list[dict[str, Any]]:
                 session, query, _property(session) if given("term", str) else None, position
             )
         case "check":
-            return [
-                pickers.check_value(session, _property(session), position, query, subject, given("name", str))
-            ]
+            old = session.claims.get(given("replaces", str))
+            reader = ArgumentReader(session, _property(session), position, subject, old)
+            return [pickers.check_value(reader, query, given("name", str))]
         case "suggestions":
             return suggest(session, subject)
     raise NotFound

@@ -4,7 +4,6 @@ from typing import Any
 
 from flask import Blueprint, Response, request
 
-from annotator.editor.actions import Editor
 from annotator.editor.opener import DraftOpener
 from annotator.editor.presentation import heading_of
 from annotator.editor.session import Session
@@ -63,12 +62,14 @@ def _act(session: Session, action: str) -> str:
             return editor.take_in(given("element", int))
         case "remove-field":
             editor.remove_field(given("field", int))
+        case "set-key":
+            return editor.set_key(list(map(str, given("fields", list))))
         case "set-class":
             editor.set_class(given("term", str))
         case "set-property":
             editor.set_property(given("field", int), given("term", str), given("position", int))
         case "adopt":
-            return Editor(session).add_all(editor.claims())
+            return editor.adopt()
         case _:
             raise UsageError(f"There is no action {action!r}.")
     return ""

@@ -8,7 +8,12 @@ const NOTHING = { text: "", link: "" };
 
 async function submit(draft, action, details, verdict) {
   const answer = await draft.act(action, details);
-  if (!answer.error) dismiss();
+  if (answer.is_repeat) {
+    openPopup("Say it twice?", [
+      make("p.small", {}, answer.message),
+      make("div", {}, button("small", "Add it again", () => submit(draft, action, { ...details, again: true }))),
+    ]);
+  } else if (!answer.error) dismiss();
   else if (verdict) {
     verdict.textContent = answer.error;
     verdict.classList.add("error");
@@ -78,7 +83,7 @@ function signature(choice) {
 
 /** List the properties that fit an instance. With a selection that suits the chosen one, that is the claim. */
 export function chooseProperty(draft, instance, selection = NOTHING, box = selection.box, replaces = "") {
-  const { text, link } = selection;
+  const { text, link, picture = false } = selection;
   const subjects = draft.state.instances.filter((each) => each.can_add);
   const subject = make("select", { "aria-label": "The instance that the claim is about" },
     subjects.map((each) => make("option", { selected: each.term === instance.term }, shorten(each.label, 40))));
@@ -87,7 +92,7 @@ export function chooseProperty(draft, instance, selection = NOTHING, box = selec
   const list = finder({
     label: "Search for a property",
     nothing: "No property that fits has that name. Try showing them all.",
-    search: (query) => choices("properties", { subject: about().term, query, text, link, everything: everything.checked }),
+    search: (query) => choices("properties", { subject: about().term, query, text, link, picture, everything: everything.checked }),
     draw: (choice) => choiceButton(choice.label, signature(choice), choice.problem || choice.description,
       draft.state.ontologies.length > 1 && choice.ontology, () => accept(draft, about(), choice, replaces)),
   });
@@ -129,15 +134,15 @@ export function fillForm({ text, link }) {
   return true;
 }
 
-function argumentField(choice, position, value, subject) {
-  const { label, expects, completes, members } = choice.arguments[position];
+function argumentField(choice, position, value, subject, replaces) {
+  const { label, expects, completes, members, is_closed: isClosed } = choice.arguments[position];
   const title = label || (choice.arguments.length > 2 ? `Argument ${position + 1}` : "Value");
   if (value.term) return { element: make("p.small", {}, `${label || "About"}: `, make("b", {}, value.label)), read: () => ({ term: value.term }) };
   const verdict = make("small.verdict", { id: `verdict-${position}`, "aria-live": "polite" });
   const field = make("textarea", { rows: 1, "aria-describedby": verdict.id, "data-takes-links": completes }, value.text);
   Object.assign(field.dataset, { link: value.text, name: value.name ?? "" });
   const linkText = () => (field.value === field.dataset.link ? field.dataset.name : "");
-  const details = { term: choice.term, position, subject };
+  const details = { term: choice.term, position, subject, replaces };
   const check = latest(
     () => (field.value.trim() ? choices("check", { ...details, query: field.value, name: linkText() }) : []),
     ([found]) => {
@@ -158,9 +163,10 @@ function argumentField(choice, position, value, subject) {
     field.focus();
     check(0);
   };
-  const known = members.length
-    ? make("ul.plain.choices", {}, members.map((member) => choiceButton(member, "", "", "", () => take(member))))
-    : completes && completing(field, details, (thing) => take(thing.key));
+  const known = [
+    completes && !isClosed && completing(field, details, (thing) => take(thing.key)),
+    make("ul.plain.choices", {}, members.map((member) => choiceButton(member, "", "", "", () => take(member)))),
+  ];
   const caption = make("span", {}, title, make("span.count", {}, ` ${expects}`));
   return {
     element: make("div", { onkeydown: moveWithArrows }, make("label.field", {}, caption, field), verdict, known),
@@ -170,7 +176,7 @@ function argumentField(choice, position, value, subject) {
 }
 
 function claimForm(draft, instance, choice, values, replaces, box) {
-  const parts = values.map((value, position) => argumentField(choice, position, value, instance.term));
+  const parts = values.map((value, position) => argumentField(choice, position, value, instance.term, replaces));
   const fields = parts.map((part) => part.field).filter(Boolean);
   (fields.find((field) => !field.value) ?? fields[0])?.setAttribute("data-first", "");
   const verdict = make("small.verdict", { role: "alert" });

@@ -96,12 +96,21 @@ function claimRow(draft, instance, claim, outerSyntax) {
   const inner = part && nested(draft, part, claim.syntax);
   const canEdit = inner ? inner.name?.editable : others.every((each) => each.text);
   const edit = (event) => editClaim(draft, part ?? instance, inner?.name ?? claim, boxOf(event));
+  const isListed = claim.out_of > 1 && !isClass;
+  const move = (arrow, direction, to) => button("quiet", arrow, () => draft.act("move-claim", { claim: claim.id, to }), {
+    "aria-label": `Move ${property} ${claim.place + 1} ${direction}`,
+    "data-focus": `${claim.id} ${direction}`,
+    disabled: to < 0 || to >= claim.out_of,
+  });
   return make("li", {},
-    make("span.property", {}, property),
+    make("span.property", {}, property, isListed && make("span.place", {}, ` ${claim.place + 1}`)),
     make("span.value", { title: others.map((each) => each.text).join(", ") },
       (!inner || inner.name) && shorten(value, 160), " ", inner?.kind, " ",
-      claim.syntax !== outerSyntax && make(claim.syntax ? "span.badge" : "span.badge.warning", {}, SYNTAXES[claim.syntax] ?? (claim.syntax || "new"))),
+      claim.syntax !== outerSyntax && make(claim.syntax ? "span.badge" : "span.badge.warning", {}, SYNTAXES[claim.syntax] ?? (claim.syntax || "new")),
+      (claim.changed || inner?.name?.changed) && [" ", make("span.badge.warning", {}, "changed")],
+      claim.where && make("small", {}, `in ${claim.where}`)),
     claim.editable && make("span.actions", {},
+      isListed && [move("↑", "up", claim.place - 1), move("↓", "down", claim.place + 1)],
       inner?.add,
       canEdit && button("quiet", "Edit", edit, named("Edit")),
       button("quiet", "Delete", () => draft.act("remove-claim", { claim: claim.id }), named("Delete"))),

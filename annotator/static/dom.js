@@ -41,4 +41,11 @@ export function redraw(element, ...children) {
   (again || element).focus({ preventScroll: true });
 }
 
+// A list is drawn again after a click, so the second of a double click would land on the next row's button.
+document.addEventListener("click", (event) => {
+  if (event.detail < 2 || !event.target.closest("#view button, #popup button")) return;
+  event.preventDefault();
+  event.stopPropagation();
+}, true);
+
 export const boxOf = (event) => event.currentTarget.getBoundingClientRect();

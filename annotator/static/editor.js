@@ -47,6 +47,7 @@ async function drawView() {
     redraw(panel, warning, claimsView(draft, current(), (term) => {
       chosen = term;
       drawView();
+      panel.querySelector(".instance.current > h2")?.scrollIntoView({ block: "nearest" });
     }));
     return;
   }
@@ -101,6 +102,9 @@ function onKey(event) {
 
 function listen() {
   watch(onPick, drawHighlights);
+  // Left by the wrapper's page, which comes here once it has added its claims.
+  announce(sessionStorage.getItem("message") ?? "");
+  sessionStorage.removeItem("message");
   document.addEventListener("keydown", onKey);
   document.addEventListener("click", (event) => {
     const action = event.target.closest("[data-action]")?.dataset.action;

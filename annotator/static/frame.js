@@ -1,6 +1,7 @@
 // The sandboxed page. Its own scripts never run; this one looks into it from outside.
 
 import { byId } from "./dom.js";
+import { hideOverlays, hidesAt } from "./hiding.js";
 import { home } from "./server.js";
 
 const frame = byId("page");
@@ -29,7 +30,7 @@ export function selection() {
 function clicked(element) {
   const linked = element.closest("[data-link]");
   const text = linked ? tidy(linked.innerText || linked.alt || "") : "";
-  return { text, link: linked?.dataset.link ?? "", element, box: onScreen((linked ?? element).getBoundingClientRect()) };
+  return { text, link: linked?.dataset.link ?? "", picture: linked?.tagName === "IMG", element, box: onScreen((linked ?? element).getBoundingClientRect()) };
 }
 
 /** Calls `onPick` with each selection or click, and `onLoad` whenever the page has been drawn. */
@@ -46,8 +47,9 @@ export function watch(onPick, onLoad) {
     }, true);
     // A click inside the last selection clears it only after this event.
     page.addEventListener("mouseup", (event) => {
-      if (event.button === 0) setTimeout(() => onPick(selection() ?? clicked(event.target)));
+      if (event.button === 0 && !hidesAt(event.target)) setTimeout(() => onPick(selection() ?? clicked(event.target)));
     });
+    hideOverlays(page);
     frame.dataset.ready = "";
     onLoad();
   }

@@ -26,6 +26,7 @@ end = "</a>"
 const editor = byId("text");
 const earlier = [];
 let example = null;
+let isBusy = false;
 
 const draft = connect("/wrapper", draw);
 
@@ -35,6 +36,14 @@ async function change(action, details) {
   if (draft.state.text !== before) earlier.push(before);
   byId("undo").disabled = !earlier.length;
   return answer;
+}
+
+/** For an action that names a row or a field by its place, which the action before it may be changing. */
+async function changeAt(action, details) {
+  if (isBusy) return;
+  isBusy = true;
+  await change(action, details);
+  isBusy = false;
 }
 
 function draw() {
@@ -69,14 +78,17 @@ function results(state) {
         make("div.row", {}, state.class && (/^[aeio]/i.test(state.class.label) ? "Each is an" : "Each is a"),
           button(state.class ? "" : "primary", state.class?.label ?? "Say what each record is", chooseClass, { "data-focus": "class" }))),
       table(state),
+      keyChooser(state),
       state.records.length > 0 && make("p.small.muted", {}, "Click in the page to add a field, use a heading, or leave a row out. Select text to make just that a field."),
     ],
     state.warnings.map((text) => make("p.notice.warning.small", {}, text)),
+    state.outdated > 0 && make("p.notice.warning.small", {},
+      `The page still has ${counted(state.outdated, "claim")} that this wrapper no longer gives. Update them, and then save.`),
     state.claims > 0 && [
       make("div.row.spread", {},
         make("h2", {}, `${counted(state.claims, "claim")} in ${state.syntax === "shoe" ? "SHOE" : "JSON-LD"}`),
         make("div.row", {},
-          button("small", "Add them to the page", adopt),
+          button("small", state.is_adopted ? "Update them in the page" : "Add them to the page", adopt),
           make("button.small", { "data-download": "wrapper/download?markup" }, "Download them"))),
       make("pre.tall", { id: "markup", tabindex: 0 }, state.markup),
       make("p.small.muted", {}, "To apply it in every crawl, download the wrapper and run ",
@@ -91,7 +103,7 @@ const cell = (text) => make(/^\w+:\/\//.test(text) ? "td.url" : "td", { title: t
 function table(state) {
   const heading = (field, index) => make("th", { scope: "col" },
     field.name,
-    !field.is_key && button("quiet", "Remove", () => change("remove-field", { field: index }), { "aria-label": `Remove the field ${field.name}` }),
+    !field.is_key && button("quiet", "Remove", () => changeAt("remove-field", { field: index }), { "aria-label": `Remove the field ${field.name}` }),
     field.options.length > 0 && make("select", {
       "aria-label": `What the field ${field.name} means`,
       "data-focus": `field-${index}`,
@@ -102,10 +114,23 @@ function table(state) {
     }, make("option", {}, "no claim"), field.options.map((option) =>
       make("option", { selected: option.chosen }, option.position ? `${option.label} ←` : option.label))));
   const leaveOut = (row) => make("th", { scope: "row" },
-    button("quiet", "×", () => change("leave-out", { row }), { "aria-label": `Leave out record ${row + 1}`, title: "Leave this record out" }));
+    button("quiet", "×", () => changeAt("leave-out", { row }), { "aria-label": `Leave out record ${row + 1}`, title: "Leave this record out" }));
   return make("div.scroll.records", { tabindex: 0, role: "region", "aria-label": "Records" }, make("table", {},
     make("thead", {}, make("tr", {}, make("td"), state.fields.map(heading))),
     make("tbody", {}, state.rows.map((row, place) => make("tr", {}, leaveOut(place), row.map(cell))))));
+}
+
+/** Records that agree in all the ticked fields are one thing. */
+function keyChooser(state) {
+  const box = ({ name, is_link: isLink }) => {
+    const checked = state.key.includes(name);
+    const fields = checked ? state.key.filter((each) => each !== name) : [...state.key, name];
+    const onchange = async () => (await change("set-key", { fields })).error && draw();
+    const label = name === "key" ? (isLink ? "its link" : "its text") : name;
+    return make("label", {}, make("input", { type: "checkbox", checked, onchange, "data-focus": `key-${name}` }), ` ${label}`);
+  };
+  return make("div.row.small.key-fields", { role: "group", "aria-label": "The key" },
+    make("span.muted", {}, "The key, which tells records apart:"), state.fields.filter((field) => field.is_located).map(box));
 }
 
 function chooseClass(event) {
@@ -117,7 +142,10 @@ function chooseClass(event) {
 }
 
 async function adopt() {
-  if (!(await draft.act("adopt")).error) location.assign(home);
+  const answer = await draft.act("adopt");
+  if (answer.error) return;
+  sessionStorage.setItem("message", answer.message);
+  location.assign(home);
 }
 
 /** Ask what a click in the page is for. */

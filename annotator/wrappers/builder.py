@@ -8,6 +8,7 @@ from typing import Any
 
 from annotator.editing.parsed_page import Element
 from annotator.editor.session import Session
+from annotator.wrappers.adoption import Adoption, wrapper_name
 from annotator.wrappers.claims import claims_of
 from annotator.wrappers.composing import Composer, new_wrapper
 from annotator.wrappers.css import HEADINGS, selector_for
@@ -15,19 +16,17 @@ from annotator.wrappers.definition import parse_wrapper
 from annotator.wrappers.elements import NoMatchError, Run, find_records, shown_elements
 from annotator.wrappers.field_names import named
 from annotator.wrappers.fields import SAMPLE, first_texts, sample_of
+from annotator.wrappers.keys import with_distinct_keys, with_key, with_same_omitted
 from annotator.wrappers.locating import field_at, heading_at, lineage_in
-from annotator.wrappers.meanings import Meanings
+from annotator.wrappers.meanings import Meanings, key_names
 from annotator.wrappers.model import Field, Locator, Wrapper
-from annotator.wrappers.preview import resolved
+from annotator.wrappers.omissions import Omissions
+from annotator.wrappers.preview import MOST_ADOPTED, typed_claims
 from annotator.wrappers.proposal import propose, propose_record
-from annotator.wrappers.records import matching_table, run_wrapper
-from annotator.wrappers.shapes import alike, separated, without_one
-from annotator.writing.names import is_shoe_term
+from annotator.wrappers.records import Table, matching_table, run_wrapper
+from annotator.wrappers.shapes import alike, separated
 from kb.model.errors import TooLargeError, UsageError
-from kb.model.rules import Atom
 from kb.model.terms import Term
-
-MOST_ADOPTED = 5000
 
 _OUTSIDE = "That lies outside the records. Click inside one of the outlined ones, or start again."
 
@@ -43,14 +42,14 @@ class WrapperEditor:
         return parse_wrapper(self._draft.wrapper)
 
     @cached_property
-    def _sources(self) -> list[Run | str]:
-        return run_wrapper(self._wrapper, self._page).sources
+    def _table(self) -> Table:
+        return run_wrapper(self._wrapper, self._page)
 
     @cached_property
     def _runs(self) -> list[Run]:
         if not self._wrapper.record.selects:
             raise UsageError("Clicks work only where a selector finds the records. Edit the wrapper's text.")
-        runs = [source for source in self._sources if not isinstance(source, str)]
+        runs = [source for source in self._table.sources if not isinstance(source, str)]
         return runs or find_records(self._page, self._wrapper.region, self._wrapper.record)
 
     def _element(self, number: int) -> Element:
@@ -69,7 +68,8 @@ class WrapperEditor:
 
     def propose(self, first: int, second: int) -> None:
         record, fields = propose(self._page, self._element(first), self._element(second))
-        self._draft.wrapper = new_wrapper(self._page.url, record, fields)
+        text = new_wrapper(wrapper_name(self._session, record), self._page.url, record, fields)
+        self._draft.wrapper = with_distinct_keys(text, self._page)
 
     def choices(self, number: int) -> list[dict[str, Any]]:
         """What a click on an element can mean. Each is an action with its details, and a label."""
@@ -85,6 +85,9 @@ class WrapperEditor:
             )
             return {"action": action, "label": label, "detail": " · ".join(list(texts)[:3])[:200], **details}
 
+        if self._omitting(element):
+            yield choice("take-in", "A record too", element=number)
+            return
         row = self._row_of(element)
         if row is None or element.tag in HEADINGS:
             with suppress(UsageError):
@@ -140,14 +143,29 @@ class WrapperEditor:
         self._add(self._heading(self._element(number)))
 
     def remove_field(self, index: int) -> None:
+        name = self._wrapper.fields[self._field(index)].name
+        if any(name in item.of for item in self._wrapper.fields):
+            raise UsageError(f"The key is made of the field {name}. Choose another key first.")
+        self._draft.wrapper = with_same_omitted(
+            self._draft.wrapper, self._page, lambda composer: composer.remove_field(index)
+        )
+
+    def set_key(self, names: list[str]) -> str:
+        self._draft.wrapper = with_key(self._draft.wrapper, self._page, names)
+        return "The key was changed."
+
+    def _set_omissions(self, entries: list[dict[str, str]]) -> int:
         composer = Composer(self._draft.wrapper)
-        composer.remove_field(self._field(index))
-        self._draft.wrapper = composer.text()
+        composer.set_omissions(entries)
+        return self._keep(composer)
 
     def _set_record(self, record: Locator) -> int:
-        """Returns how many records there are now."""
         composer = Composer(self._draft.wrapper)
         composer.set_record(record)
+        return self._keep(composer)
+
+    def _keep(self, composer: Composer) -> int:
+        """Returns how many records there are now."""
         self._draft.wrapper = composer.text()
         return len(run_wrapper(parse_wrapper(self._draft.wrapper), self._page).rows)
 
@@ -163,19 +181,25 @@ class WrapperEditor:
         return (record, len(dropped)) if tops.isdisjoint(run[0] for run in left) else None
 
     def leave_out(self, row: int, *, alike: bool) -> str:
-        sources = self._sources
-        if not 0 <= row < len(sources) or len(sources) == 1:
+        rows, wrapper = self._table.written, self._wrapper
+        if not 0 <= row < len(rows) or len(rows) == 1:
             raise UsageError(
-                "That is the only record." if len(sources) == 1 else "The wrapper has no such record."
+                "That is the only record." if len(rows) == 1 else "The wrapper has no such record."
             )
-        narrowed = self._without_alike(row) if alike else None
-        others = [*sources[:row], *sources[row + 1 :]]
-        record = (
-            narrowed[0] if narrowed else without_one(self._page, self._wrapper.record, sources[row], others)
-        )
-        if not record:
-            raise UsageError("Nothing in its text sets that record apart from the others.")
-        return f"Left out {len(sources) - self._set_record(record):,} of {len(sources):,} records."
+        if narrowed := self._without_alike(row) if alike else None:
+            return f"Left out {len(rows) - self._set_record(narrowed[0]):,} of {len(rows):,} records."
+        entry = Omissions(wrapper, self._page).entry_for(rows[row], key_names(wrapper), rows)
+        count = len(rows) - self._set_omissions([*wrapper.omissions, entry])
+        reason = " They are the same in every field." if count > 1 else ""
+        return f"Left out {count:,} of {len(rows):,} records.{reason}"
+
+    def _omitting(self, element: Element) -> list[dict[str, str]]:
+        """The omissions that leave out the record that an element is in."""
+        lineage, omissions = {element, *element.iterancestors()}, Omissions(self._wrapper, self._page)
+        runs = ((source, texts) for source, texts in self._table.omitted if not isinstance(source, str))
+        return [
+            entry for run, texts in runs if not lineage.isdisjoint(run) for entry in omissions.matching(texts)
+        ]
 
     def _widened(self, element: Element) -> Locator | None:
         """What finds the records and the one that this element is in, if anything does."""
@@ -202,6 +226,9 @@ class WrapperEditor:
         return min(fitting, key=lambda pair: pair[0])[1] if fitting else None
 
     def take_in(self, number: int) -> str:
+        if entries := self._omitting(self._element(number)):
+            count = self._set_omissions([each for each in self._wrapper.omissions if each not in entries])
+            return f"The wrapper now finds {count:,} records."
         if not (record := self._widened(self._element(number))):
             raise UsageError("That does not look like another of these records.")
         return f"The wrapper now finds {self._set_record(record):,} records."
@@ -220,15 +247,11 @@ class WrapperEditor:
             self._draft.wrapper, self._field(index), term, position
         )
 
-    def claims(self) -> list[Atom]:
-        """With their values typed as their ontologies say."""
+    def adopt(self) -> str:
         wrapper = self._wrapper
         atoms = claims_of(wrapper, matching_table(wrapper, self._page), self._page)
         if len(atoms) > MOST_ADOPTED:
             raise TooLargeError(
                 f"That is more than {MOST_ADOPTED:,} claims. Download the markup, or crawl with the wrapper."
             )
-        return [
-            *resolved(self._session, wrapper, atoms)[0],
-            *(atom for atom in atoms if not is_shoe_term(atom.predicate)),
-        ]
+        return Adoption(self._session, wrapper, typed_claims(self._session, wrapper, atoms)).apply()

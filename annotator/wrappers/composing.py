@@ -24,9 +24,9 @@ def name_for(url: str) -> str:
     )
 
 
-def new_wrapper(url: str, record: Locator, fields: Sequence[Field]) -> str:
+def new_wrapper(name: str, url: str, record: Locator, fields: Sequence[Field]) -> str:
     match = "*/" + url.rpartition("/")[2] if url.startswith("file:") else url
-    data = {"name": name_for(url), "match": match, "record": _as_table(record)}
+    data = {"name": name, "match": match, "record": _as_table(record)}
     return tomlkit.dumps(data | {"fields": list(map(_as_table, fields))})
 
 
@@ -62,6 +62,39 @@ class Composer:
             elif wanted[key] == value:
                 del wanted[key]
         self._document["record"].update(wanted)
+
+    def set_omissions(self, entries: Sequence[dict[str, str]]) -> None:
+        old = self.wrapper.omissions
+        for place in reversed(range(len(old))):
+            if old[place] not in entries:
+                del self._document["omit"][place]
+        self.wrapper.omissions = [entry for entry in old if entry in entries]
+        for entry in entries:
+            if entry not in self.wrapper.omissions:
+                self.wrapper.omissions.append(entry)
+                self._append("omit", entry)
+        if not entries:
+            self._document.pop("omit", None)
+
+    def set_key(self, index: int, names: Sequence[str]) -> None:
+        """Make a field the key of these others. If only it has its text or link, that stays as a new field."""
+        old = self.wrapper.fields[index]
+        is_link = old.type == "url"
+        others = (each for each in self.wrapper.fields if each is not old and (each.type == "url") == is_link)
+        has_twin = any(
+            dataclasses.replace(each, name=old.name, type=old.type, optional=old.optional) == old
+            for each in others
+        )
+        if not old.of and (old.name in names or not has_twin):
+            kept = dataclasses.replace(
+                old, name="link" if is_link else "text", type="url" if is_link else "text"
+            )
+            name = self.wrapper.fields[self.add_field(kept)].name
+            names = [name if each == old.name else each for each in names]
+        table = self._document["fields"][index]
+        for key in [key for key in table if key not in ("name", "type")]:
+            del table[key]
+        table.update({"name": old.name, "type": "key", "of": list(names)})
 
     def add_field(self, item: Field) -> int:
         """Returns its index."""

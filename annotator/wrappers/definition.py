@@ -24,6 +24,7 @@ _NAME = re.compile(r"[^\W\d][\w-]*")
 _LOCATOR = ("start", "end", "css", "xpath")
 _FLAGS = ("siblings", "all", "optional", "above")
 _CONDITIONS = ("has", "has_not", "skip")
+_LISTS = (*_CONDITIONS, "of")
 _KINDS = {
     str: "text in quotes",
     bool: "true or false",
@@ -58,7 +59,9 @@ def parse_wrapper(text: str, name: str = "") -> Wrapper:
         data = tomllib.loads(text)
     except (tomllib.TOMLDecodeError, RecursionError) as error:
         raise UsageError(f"This is not a wrapper in TOML: {error}.") from error
-    top = _table(data, "the wrapper", ("name", "match", "ontologies", "list", "record", "fields", "claims"))
+    top = _table(
+        data, "the wrapper", ("name", "match", "ontologies", "list", "record", "fields", "claims", "omit")
+    )
     name = _get(top, "name", str, "the wrapper") or name or "wrapper"
     if not re.fullmatch(r"[\w.-]+", name):
         raise UsageError(f"The name {name!r} may hold only letters, digits, '.', '_' and '-'.")
@@ -71,6 +74,7 @@ def parse_wrapper(text: str, name: str = "") -> Wrapper:
     fields = [_field(item, number) for number, item in enumerate(_get(top, "fields", list, "the wrapper"), 1)]
     _check_agreement(region, record, fields)
     wrapper = Wrapper(name, tuple(match), region, record, fields)
+    wrapper.omissions = [_omission(item, fields) for item in _get(top, "omit", list, "the wrapper")]
     namespaces = PREFIXES | {"": SHOE_BASE.iri}
     for prefix, item in _get(top, "ontologies", dict, "the wrapper").items():
         namespaces[prefix], use = _ontology(prefix, item)
@@ -101,7 +105,7 @@ def _get(table: dict[str, Any], key: str, kind: type, place: str) -> Any:
 def _locator(data: Any, place: str, keys: Collection[str]) -> dict[str, Any]:
     table = _table(data, place, keys)
     for key in table:
-        if key in _CONDITIONS:
+        if key in _LISTS:
             texts = table[key] if isinstance(table[key], list) else [table[key]]
             if not all(isinstance(text, str) and text.strip() for text in texts):
                 raise UsageError(
@@ -123,9 +127,9 @@ def _locator(data: Any, place: str, keys: Collection[str]) -> dict[str, Any]:
 
 
 def _field(data: Any, number: int) -> Field:
-    keys = ("name", *_LOCATOR, "type", "attribute", "nth", "all", "optional", "above")
+    keys = ("name", *_LOCATOR, "type", "attribute", "nth", "all", "optional", "above", "of")
     table = {"name": f"field{number}"} | _locator(data, f"field {number}", keys)
-    table["type"] = table.get("type", "text").lower().replace("literal", "text")
+    table["type"] = table.get("type", "key" if table.get("of") else "text").lower().replace("literal", "text")
     made = Field(**table)  # type: ignore[arg-type]
     if not _NAME.fullmatch(made.name) or made.name == "page":
         raise UsageError(f"A field's name is one word, other than 'page'; {made.name!r} will not do.")
@@ -139,7 +143,18 @@ def _field(data: Any, number: int) -> Field:
         raise UsageError(
             f"The field {made.name} lies above the record, so it needs css or xpath, and no nth or all."
         )
+    if made.of and (made.type != "key" or table.keys() - {"name", "type", "of", "optional"}):
+        raise UsageError(
+            f'The field {made.name} is made of others, so it takes only a name and type = "key".'
+        )
     return made
+
+
+def _omission(data: Any, fields: list[Field]) -> dict[str, str]:
+    table = _table(data, "[[omit]]", [item.name for item in fields if not item.of])
+    if not table:
+        raise UsageError('[[omit]] needs a field and its text, such as key = "/gigs/lock".')
+    return {name: _get(table, name, str, "[[omit]]") for name in table}
 
 
 def _check_agreement(region: Locator, record: Locator, fields: list[Field]) -> None:
@@ -149,6 +164,12 @@ def _check_agreement(region: Locator, record: Locator, fields: list[Field]) -> N
     for name in names:
         if names.count(name) > 1:
             raise UsageError(f"Two fields are named {name}.")
+    located = [item.name for item in fields if not item.of]
+    for item in fields:
+        if unknown := [name for name in item.of if name not in located]:
+            raise UsageError(
+                f"The field {item.name} is made of {unknown[0]}, which is not a field that is found in the page."
+            )
     parts = [("[list]", region), ("[record]", record)]
     if any(part.delimits for _, part in parts):
         for place, part in [*parts, *((f"the field {item.name}", item) for item in fields)]:

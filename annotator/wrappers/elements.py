@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from typing import TypeAlias
 
 from annotator.editing.parsed_page import UNSEEN, Element, ParsedPage, shown_text
+from annotator.editing.pictures import picture_address
 from annotator.wrappers import delimiters
 from annotator.wrappers.css import HEADINGS
 from annotator.wrappers.model import Field, Locator
@@ -122,9 +123,13 @@ def _text(match: Element | str, item: Field) -> str:
         text = " ".join(match.split())
     elif item.attribute:
         text = " ".join(match.get(item.attribute.lower(), "").split())
+    elif item.type == "url" and match.tag == "img":
+        parent = match.getparent()
+        sources = parent.iter("source") if parent is not None and parent.tag == "picture" else ()
+        text = picture_address(dict(match.items()), [dict(source.items()) for source in sources])
     elif item.type == "url" and (address := match.get("href") or match.get("src")):
         text = address
     else:
-        text = "" if item.type == "url" and match.tag in ("a", "img") else shown_text(match)
+        text = "" if item.type == "url" and match.tag == "a" else shown_text(match)
     found = delimiters.between(text, item.start, item.end) or delimiters.between(text, item.start, "")
     return found[0].strip() if found else ""

@@ -20,8 +20,6 @@ from annotator.wrappers.model import Field
 from annotator.wrappers.selectors import select_elements
 from kb.model.errors import UsageError
 
-_LAZY_SOURCES = ("data-src", "data-lazy-src", "data-original-src", "data-original")
-
 
 def lineage_in(run: Run, element: Element) -> list[Element]:
     """The element and its ancestors, up to the one that is in the run."""
@@ -59,8 +57,7 @@ def as_value(item: Field, element: Element) -> Field:
     if element.tag == "time" and element.get("datetime"):
         return replace(item, attribute="datetime")
     if element.tag == "img":
-        lazy = next((name for name in _LAZY_SOURCES if element.get(name)), "")
-        return replace(item, type="url", attribute=lazy)
+        return replace(item, type="url")
     return item
 
 

@@ -3,10 +3,10 @@
 from collections import Counter
 from dataclasses import replace
 
-from annotator.editor.arguments import CURRENCY
 from annotator.editor.parts import MAIN_PROPERTIES, PART_CLASSES, PRICE, expected_class, route
 from annotator.editor.pickers import fitting_properties
-from annotator.editor.values import Slot, currency_in
+from annotator.editor.prices import CURRENCY, currency_in, is_free
+from annotator.editor.values import Slot
 from annotator.editor.vocabulary import EditorVocabulary
 from annotator.wrappers.composing import Composer
 from annotator.wrappers.model import Wrapper
@@ -23,6 +23,12 @@ def key_field(wrapper: Wrapper) -> int | None:
     classed = (each.arguments[0] for each in wrapper.templates if len(each.arguments) == 1)
     keys = (index for index, item in enumerate(wrapper.fields) if item.type in ("url", "key"))
     return next((index for index in (*classed, *keys) if isinstance(index, int)), None)
+
+
+def key_names(wrapper: Wrapper) -> tuple[str, ...]:
+    """The fields that the key is read from; none if there is no key."""
+    index = key_field(wrapper)
+    return () if index is None else wrapper.fields[index].of or (wrapper.fields[index].name,)
 
 
 def record_classes(wrapper: Wrapper) -> list[Term]:
@@ -85,8 +91,10 @@ class Meanings:
             (index, key) if position else (key, index), term or None, self._declarations, through
         )
         has_currency = any(each.type == "currency" for each in composer.wrapper.fields)
-        if term == PRICE and not has_currency and values and all(map(currency_in, values)):
-            added = composer.add_field(replace(item, name="currency", type="currency"))
+        paid = [value for value in values if not is_free(value)]
+        if term == PRICE and not has_currency and paid and all(map(currency_in, paid)):
+            is_optional = item.optional or paid != values
+            added = composer.add_field(replace(item, name="currency", type="currency", optional=is_optional))
             composer.set_claim((key, added), CURRENCY, self._declarations, through)
         return composer.text()
 

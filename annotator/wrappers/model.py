@@ -47,6 +47,8 @@ class Field(Locator):
     optional: bool = False
     above: bool = False
     """Whether it is the nearest match before the record, as a heading is, and not one inside it."""
+    of: tuple[str, ...] = ()
+    """For a key that is not found in the page, the names of the fields that it is made of."""
 
     @property
     def needs_tree(self) -> bool:
@@ -73,6 +75,8 @@ class Wrapper:
     uses: dict[str, UseOntology] = field(default_factory=dict)
     """By namespace."""
     templates: list[Template] = field(default_factory=list)
+    omissions: list[dict[str, str]] = field(default_factory=list)
+    """Each leaves out the records whose fields of these names have just these texts."""
 
     @cached_property
     def _patterns(self) -> list[tuple[bool, list[str]]]:

@@ -8,11 +8,12 @@ from annotator.editor.pickers import describe, fitting_properties
 from annotator.editor.session import Session
 from annotator.editor.values import Slot
 from annotator.editor.vocabulary import EditorVocabulary, commonness
+from annotator.wrappers.adoption import Adoption
 from annotator.wrappers.claims import claims_of
 from annotator.wrappers.composing import name_for
 from annotator.wrappers.definition import parse_wrapper
 from annotator.wrappers.elements import NoMatchError, find_records, find_rows, text_of
-from annotator.wrappers.meanings import key_field, record_classes
+from annotator.wrappers.meanings import key_field, key_names, record_classes
 from annotator.wrappers.model import Template, Wrapper
 from annotator.wrappers.output import write_claims
 from annotator.wrappers.records import Table, run_wrapper
@@ -25,6 +26,7 @@ from kb.model.terms import Term
 from kb.ontology.shoe.claims import resolve_claims
 
 MOST_ROWS = 200
+MOST_ADOPTED = 5000
 
 _SHOWN_CLAIMS = 600
 _MOST_OUTLINED = 1000
@@ -50,6 +52,9 @@ def state_of(session: Session) -> dict[str, Any]:
         "class": None,
         "markup": "",
         "claims": 0,
+        "key": [],
+        "is_adopted": False,
+        "outdated": 0,
     }
     try:
         return state | (_results(session, parse_wrapper(draft.wrapper)) if draft.wrapper.strip() else {})
@@ -57,7 +62,15 @@ def state_of(session: Session) -> dict[str, Any]:
         return state | {"problem": str(error)}
 
 
-def resolved(session: Session, wrapper: Wrapper, atoms: list[Atom]) -> tuple[list[Atom], list[str]]:
+def typed_claims(session: Session, wrapper: Wrapper, atoms: list[Atom]) -> list[Atom]:
+    """With their values typed as their ontologies say."""
+    return [
+        *_resolved(session, wrapper, atoms)[0],
+        *(atom for atom in atoms if not is_shoe_term(atom.predicate)),
+    ]
+
+
+def _resolved(session: Session, wrapper: Wrapper, atoms: list[Atom]) -> tuple[list[Atom], list[str]]:
     """The SHOE claims among the atoms, with their values typed as their ontologies say; and some of their problems."""
     markup = as_shoe([atom for atom in atoms if is_shoe_term(atom.predicate)], Declarations(wrapper.uses), "")
     facts, problems = resolve_claims(markup, session.page.parsed.url, session.page.ontologies)
@@ -69,10 +82,13 @@ def _results(session: Session, wrapper: Wrapper) -> dict[str, Any]:
     table = run_wrapper(wrapper, page)
     atoms, key, classes = claims_of(wrapper, table, page), key_field(wrapper), record_classes(wrapper)
     syntax = "shoe" if any(is_shoe_term(atom.predicate) for atom in atoms) else "jsonld"
-    warnings = [*table.warnings, *resolved(session, wrapper, atoms[:_SHOWN_CLAIMS])[1]]
+    warnings = [*table.warnings, *_resolved(session, wrapper, atoms[:_SHOWN_CLAIMS])[1]]
     keys = Counter(term for row in table.rows if key is not None for term in row[key])
     if sharing := sum(count for count in keys.values() if count > 1):
         warnings.append(f"{sharing:,} records share a key with another, and so describe the same thing.")
+    adoption = None
+    if session.draft.adopted and len(atoms) <= MOST_ADOPTED and not table.mismatch:
+        adoption = Adoption(session, wrapper, typed_claims(session, wrapper, atoms))
     return {
         "name": wrapper.name,
         "problem": table.mismatch and f"The wrapper does not match this page: {table.mismatch}.",
@@ -85,6 +101,9 @@ def _results(session: Session, wrapper: Wrapper) -> dict[str, Any]:
         "markup": write_claims(wrapper, atoms[:_SHOWN_CLAIMS], page.url, syntax) if atoms else "",
         "syntax": syntax,
         "claims": len(atoms),
+        "key": list(key_names(wrapper)),
+        "is_adopted": bool(adoption and adoption.is_update),
+        "outdated": len(adoption.withdrawn) if adoption else 0,
     }
 
 
@@ -133,6 +152,8 @@ def _column(
     return {
         "name": item.name,
         "is_key": index == key,
+        "is_link": item.type == "url",
+        "is_located": not item.of,
         "options": [
             {
                 "term": term,

@@ -5,9 +5,9 @@ from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
-from annotator.editing.parsed_page import UNSEEN, Element, ParsedPage
-from annotator.wrappers.css import by_position, classes_of, selector_for, tag_of, unique_selector
-from annotator.wrappers.elements import Run, shown_elements, text_of
+from annotator.editing.parsed_page import UNSEEN, Element
+from annotator.wrappers.css import by_position, classes_of, selector_for, tag_of
+from annotator.wrappers.elements import Run, shown_elements
 from annotator.wrappers.model import Locator
 
 _DEPTH = 4
@@ -127,26 +127,3 @@ def separated(record: Locator, kept: list[Run], dropped: list[Run], telling: Seq
             record = replace(record, has_not=(*record.has_not, best))
         bad = [selectors for selectors in bad if (best in selectors) == (best in always)]
     return record
-
-
-def without_one(
-    page: ParsedPage, record: Locator, row: Run | str, others: Sequence[Run | str]
-) -> Locator | None:
-    """By its first words if no other row has them, or else by a link, or by its place. None if nothing tells."""
-    text, *texts = (each if isinstance(each, str) else text_of(each) for each in (row, *others))
-    rest, words = "\n".join(texts).casefold(), text.split()
-    for count in range(min(3, len(words)), min(len(words), 30) + 1):
-        if (start := " ".join(words[:count])) and start.casefold() not in rest:
-            return replace(record, skip=(*record.skip, start))
-    if isinstance(row, str):
-        return None
-    taken = {each.get("href") for run in others if not isinstance(run, str) for each in shown_elements(run)}
-    links = (
-        each.get("href", "")
-        for each in shown_elements(row)
-        if each.tag == "a" and each.get("href") not in taken
-    )
-    link = next((link for link in links if re.fullmatch(r'[^"\\\s]+', link)), "")
-    return replace(
-        record, has_not=(*record.has_not, f'a[href="{link}"]' if link else unique_selector(page, row[0]))
-    )

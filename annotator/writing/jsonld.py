@@ -5,6 +5,7 @@ import re
 from collections.abc import Iterable, Iterator, Sequence
 from typing import Any
 
+from annotator.editing.claims import is_nameless
 from annotator.writing.names import Declarations, written_url
 from kb.model.errors import UsageError
 from kb.model.namespaces import SCHEMA, TYPE
@@ -75,11 +76,13 @@ class NodeWriter:
         for predicate, value in sorted(pairs, key=lambda pair: pair[0] != TYPE):
             said.append((subject, predicate, value))
             key, written = compact_member(predicate, value, self._declarations, self._base)
-            can_nest = predicate != TYPE and not is_blank(subject) and depth < _DEEPEST
+            can_nest = (
+                predicate != TYPE and not is_blank(subject) and (depth < _DEEPEST or is_nameless(value))
+            )
             if can_nest and value in self._waiting and value not in self._tops:
                 written = self._members(value, self._waiting.pop(value), said, depth + 1)
             members.setdefault(key, []).append(written)
-        node = {} if is_blank(subject) else {"@id": written_url(plain(subject), self._base)}
+        node = {} if is_nameless(subject) else {"@id": written_url(plain(subject), self._base)}
         return node | {key: values[0] if len(values) == 1 else values for key, values in members.items()}
 
 

@@ -14,9 +14,12 @@ from tests.support.annotating import (
     PLAIN_PAGE,
     URL,
     annotating,
+    choose,
     click_text,
     faculty_page,
     faculty_records,
+    open_url,
+    press,
     select_text,
     serving,
 )
@@ -27,25 +30,6 @@ from workers.loading.files import LocalFile
 # ruff: noqa: F811
 
 expect.set_options(timeout=20_000)
-
-
-def press(page, name, then=None):
-    page.get_by_role("button", name=name).first.click()
-    if then:
-        expect(page.locator("#status")).to_contain_text(then)
-
-
-def choose(page, query, then=None):
-    page.locator("#popup input[type=search]").fill(query)
-    page.keyboard.press("Enter")
-    if then:
-        expect(page.locator("#status")).to_contain_text(then)
-
-
-def open_url(page, start, url, button="Annotate it"):
-    page.goto(start)
-    page.get_by_label("The page's address").fill(url)
-    press(page, button)
 
 
 def test_a_first_visit_with_an_empty_store(page, file, tmp_path):
@@ -232,7 +216,7 @@ def test_the_page_runs_no_script_and_loads_nothing_until_asked(page, store):
         page.keyboard.press("Escape")
         page.get_by_label("Load images").check()
         page.wait_for_selector("#page[data-ready]")
-        assert sorted(site.paths) == ["/", "/image.png", "/style.css"]
+        assert sorted(site.paths) == ["/", "/big.png", "/style.css"]
 
 
 def test_two_clicks_give_the_records_of_figure_5_4(page, campus_store, cli, tmp_path):

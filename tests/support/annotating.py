@@ -6,9 +6,10 @@ import threading
 from contextlib import contextmanager
 from pathlib import Path
 
+from playwright.sync_api import expect
 from werkzeug.serving import make_server
 
-from annotator.editing.claims import Changes
+from annotator.editing.changes import Changes
 from annotator.editing.page import MarkedPage
 from annotator.editing.parsed_page import ParsedPage
 from annotator.options import AnnotatorOptions
@@ -115,6 +116,15 @@ def gigs_page():
 <body><h1>River Festival</h1><ul>\n{rows}</ul></body></html>"""
 
 
+CLASSES_PAGE = """<!DOCTYPE html><html lang="en"><title>Classes</title><table>
+<tr><th>Name<th>Date<th>Room
+<tr><td>Yoga<td>11 June 2027<td>Hall
+<tr><td>Pottery<td>11 June 2027<td>Studio
+<tr><td>Yoga<td>12 June 2027<td>Hall
+<tr><td>Chess<td>12 June 2027<td>Hall
+<tr><td>Yoga<td>13 June 2027<td>Studio
+</table></html>"""
+
 FACULTY = [
     ("/~okafor/", "Adaeze K. Okafor", "Professor", "CS and Robotics. Fellow of the Society"),
     ("/~marsh/", "Ioannis (Yanni) Marsh", "Professor", "CS, Vision, and Robotics"),
@@ -176,7 +186,7 @@ def marked(body, url=URL, media_type=""):
 
 
 def adding(*atoms):
-    return Changes(added=dict.fromkeys(atoms, ""))
+    return Changes.adding(atoms)
 
 
 def atoms_of(page):
@@ -199,11 +209,18 @@ def annotating(folder, *arguments):
 _FIND = """(text) => {
     const frame = document.getElementById("page"), shown = frame.contentDocument;
     const walker = shown.createTreeWalker(shown.body, NodeFilter.SHOW_TEXT);
-    while (walker.nextNode() && !walker.currentNode.data.includes(text));
-    walker.currentNode.parentElement.scrollIntoView({block: "nearest"});
-    const range = shown.createRange();
-    range.setStart(walker.currentNode, walker.currentNode.data.indexOf(text));
-    range.setEnd(walker.currentNode, range.startOffset + text.length);
+    const nodes = [];
+    while (walker.nextNode()) nodes.push(walker.currentNode);
+    const pointAt = (offset, reach) => {
+        for (const node of nodes) {
+            if (offset - reach < node.length) return [node, offset];
+            offset -= node.length;
+        }
+    };
+    const place = nodes.map((node) => node.data).join("").indexOf(text), range = shown.createRange();
+    range.setStart(...pointAt(place, 0));
+    range.setEnd(...pointAt(place + text.length, 1));
+    range.startContainer.parentElement.scrollIntoView({block: "nearest"});
     const boxes = [...range.getClientRects()], {x, y} = frame.getBoundingClientRect();
     return [
         {x: x + boxes[0].left + 1, y: y + boxes[0].top + 5},
@@ -212,11 +229,22 @@ _FIND = """(text) => {
 }"""
 
 
+_MIDDLE = """(selector) => {
+    const frame = document.getElementById("page"), element = frame.contentDocument.querySelector(selector);
+    element.scrollIntoView({block: "nearest"});
+    const box = element.getBoundingClientRect(), {x, y} = frame.getBoundingClientRect();
+    return {x: x + box.left + box.width / 2, y: y + box.top + box.height / 2};
+}"""
+
+
 def select_text(page, text, drag=True):
     """Drag the mouse over some text of the sandboxed page."""
     page.wait_for_selector("#page[data-ready]")
     start, end = page.evaluate(_FIND, text)
-    end = end if drag else start
+    _use_mouse(page, start, end if drag else start)
+
+
+def _use_mouse(page, start, end):
     devtools = page.context.new_cdp_session(page)
     for kind, place in (("Pressed", start), ("Moved", start), ("Moved", end), ("Released", end)):
         devtools.send(
@@ -225,8 +253,34 @@ def select_text(page, text, drag=True):
     devtools.detach()
 
 
+def click_element(page, selector):
+    """Click the middle of an element of the sandboxed page."""
+    page.wait_for_selector("#page[data-ready]")
+    middle = page.evaluate(_MIDDLE, selector)
+    _use_mouse(page, middle, middle)
+
+
 def click_text(page, text):
     select_text(page, text, drag=False)
+
+
+def press(page, name, then=None):
+    page.get_by_role("button", name=name).first.click()
+    if then:
+        expect(page.locator("#status")).to_contain_text(then)
+
+
+def choose(page, query, then=None):
+    page.locator("#popup input[type=search]").fill(query)
+    page.keyboard.press("Enter")
+    if then:
+        expect(page.locator("#status")).to_contain_text(then)
+
+
+def open_url(page, start, url, button="Annotate it"):
+    page.goto(start)
+    page.get_by_label("The page's address").fill(url)
+    press(page, button)
 
 
 @contextmanager

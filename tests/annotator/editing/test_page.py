@@ -9,7 +9,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from lxml import etree
 
-from annotator.editing.claims import Changes, says_the_same
+from annotator.editing.changes import Changes
+from annotator.editing.claims import says_the_same
 from kb.model.errors import UsageError
 from kb.model.namespaces import XSD
 from kb.model.rules import Atom
@@ -189,11 +190,41 @@ def test_a_claim_joins_its_instance_under_the_pages_prefix():
 
 def test_a_changed_shoe_claim_keeps_its_place():
     page = marked(SHOE_PAGE)
-    changes = without(page, [campus("email", ME, literal("old@example.org"))])
-    changes.added[campus("email", ME, literal("new@example.org"))] = "shoe"
+    [name] = without(page, [campus("email", ME, literal("old@example.org"))]).removed
+    changes = Changes(replaced={name: campus("email", ME, literal("new@example.org"))})
     assert page.edited(changes, "jsonld").decode().lower() == SHOE_PAGE.lower().replace(
         'pos=to value="old', 'pos="to" value="new'
     )
+
+
+def test_shoe_values_are_edited_and_moved_one_by_one():
+    def page_of(*texts):
+        claims = "".join(
+            f'<RELATION NAME="c.interest"><ARG POS="TO" VALUE="{text}"></RELATION>' for text in texts
+        )
+        return marked(SHOE_PAGE.replace('<category name="c.Professor">', claims))
+
+    page = page_of("moss", "fern", "moss", "reed")
+    names = list(page.claims)
+    changes = Changes([names[1]], replaced={names[2]: campus("interest", ME, literal("ivy"))})
+    changes.order = [names[3], names[0], names[2]]
+    assert atoms_of(marked(page.edited(changes))) == atoms_of(page_of("reed", "moss", "ivy"))
+
+
+def test_a_moved_value_keeps_its_bytes():
+    def body(*items):
+        script = b'{"@context": "https://schema.org", "step": [\r\n %s ,\r\n %s]}' % items
+        return b'<meta charset="windows-1252"><script type="application/ld+json">%s</script>' % script
+
+    first, second = b'"cr\xe8me &amp; \\/"', b'{ "text" :\r\n"\x81" }'
+    page = marked(body(first, second))
+    assert page.edited(Changes(order=list(page.claims)[1::-1])) == body(second, first)
+
+
+def test_deleting_the_value_of_a_repeated_key_does_not_bring_back_the_one_before():
+    script = '{"@context": "https://schema.org", "name": "Old", "@type": "Recipe", "name": "Soup"}'
+    page = marked(f'<script type="application/ld+json">{script}</script>')
+    assert "name" not in script_of(page.edited(Changes([claim_with(page, "name").id])))
 
 
 def test_removal_keeps_the_text_between_tags_and_claims_that_have_mistakes():
@@ -261,11 +292,11 @@ def test_claims_join_a_node_that_has_no_key(layout):
 def test_jsonld_values_are_changed_and_removed_in_place():
     page = recipe_page(indent=2)
     name = claim_with(page, "name", "Soup")
-    removed = [name.id, *(claim_with(page, "recipeIngredient", text).id for text in ("leek", "salt"))]
+    removed = [claim_with(page, "recipeIngredient", text).id for text in ("leek", "salt")]
     removed += page.lost_with(claim_with(page, "author"))
-    assert len(removed) == 6
+    assert len(removed) == 5
     saved = page.edited(
-        Changes(removed, {schema("name", name.atom.arguments[0], literal("Broth")): "jsonld"})
+        Changes(removed, replaced={name.id: schema("name", name.atom.arguments[0], literal("Broth"))})
     )
     expected = {key: value for key, value in RECIPE.items() if key != "author"}
     assert (

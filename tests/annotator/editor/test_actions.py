@@ -204,3 +204,90 @@ def test_the_main_entity_of_a_web_page_is_not_hidden_in_it(start):
         None,
         instances["Jazz"]["term"],
     )
+
+
+def claims_of(annotator, name):
+    claims = (claim for each in annotator.get().json["instances"] for claim in each["claims"])
+    return [claim for claim in claims if local_name(claim["term"]) == name]
+
+
+def correct(annotator, claim, text):
+    subject = claim["arguments"][0]["term"]
+    return annotator.claim(schema(local_name(claim["term"])), subject, text, replaces=claim["id"])["message"]
+
+
+def test_a_price_is_a_number_and_an_offer_has_one_currency(start, file):
+    annotator = start()
+    for name, text in (
+        ("price", "Ask us"),
+        ("price", "£12–£18"),
+        ("priceCurrency", "$"),
+        ("priceCurrency", "Free"),
+    ):
+        annotator.claim(schema(name), ME, text, status=400)
+    annotator.claim(schema("price"), ME, "£18")
+    assert "already" in annotator.claim(schema("priceCurrency"), ME, "£")["message"]
+    assert "Also" in correct(annotator, claim_of(annotator, "price"), "€20")
+    annotator.claim(schema("price"), ME, "Free")
+    annotator.claim(schema("priceCurrency"), ME, "USD")
+    annotator.claim(schema("priceCurrency"), ME, "€")
+    offers = [{"@type": "Offer", "price": price, "priceCurrency": "EUR"} for price in ("20", "0")]
+    assert saved(annotator, file)[0]["offers"] == offers
+
+
+def test_a_member_is_taken_where_other_things_would_do_too(start, file):
+    annotator = start("Recipe")
+    [first, *_] = annotator.choices("properties", subject=ME, text="Gluten-free")
+    assert (first["label"], first["note"]) == ("suitable for diet", "as “gluten free diet”")
+    for text in ("vegetarian", "Paleo"):
+        annotator.claim(schema("suitableForDiet"), ME, text)
+    annotator.act("save")
+    assert [each["arguments"][1]["term"] for each in claims_of(annotator, "suitableForDiet")] == [
+        schema("VegetarianDiet").predicate,
+        f"<{URL}#paleo>",
+    ]
+
+
+def test_a_corrected_value_keeps_its_form(start, file):
+    markup = {
+        "@context": "https://schema.org",
+        "@type": ["Recipe", "Product"],
+        "author": "Ann",
+        "name": {"@value": "Soupe", "@language": "fr"},
+        "offers": {"@type": "Offer", "price": 9.5, "availability": "https://schema.org/InStock"},
+        "keywords": [["a", None, "b"], "c"],
+    }
+    annotator = start(markup=markup)
+    edits = {
+        "author": "Anna",
+        "name": "Potage",
+        "price": "10.25",
+        "availability": "Sold out",
+        "keywords": "b",
+    }
+    for name, text in edits.items():
+        correct(annotator, claim_of(annotator, name), text)
+    kind = claim_of(annotator, "Recipe")
+    annotator.act(
+        "add-claim", term=schema("HowTo").predicate, arguments=kind["arguments"], replaces=kind["id"]
+    )
+    annotator.act("save")
+    markup |= {"@type": ["HowTo", "Product"], "author": "Anna", "keywords": [["b", None, "b"], "c"]}
+    markup["name"]["@value"] = "Potage"
+    markup["offers"] |= {"price": 10.25, "availability": "https://schema.org/SoldOut"}
+    assert json.dumps(markup) in file.read_text()
+
+
+def test_deleting_a_reference_or_an_address_spares_what_stands_elsewhere(start, file):
+    logo = {"@type": "ImageObject", "caption": "Logo"}
+    owner = {"@id": "#owner", "@type": "Organization", "name": "Hall", "logo": logo}
+    site = {"@id": "https://example.org/", "@type": "WebSite", "name": "Site"}
+    ann = {"@id": "#ann", "@type": "Person", "name": "Ann", "url": site["@id"]}
+    article = {"@type": "Article", "author": {"@id": "#ann"}, "publisher": owner, "funder": {"@id": "#owner"}}
+    annotator = start(markup={"@context": "https://schema.org", "@graph": [article, ann, site]})
+    for name in ("author", "url", "publisher"):
+        annotator.act("remove-claim", claim=claim_of(annotator, name)["id"])
+    annotator.act("save")
+    [script] = extruct.extract(file.read_bytes(), syntaxes=["json-ld"])["json-ld"]
+    del ann["url"]
+    assert script["@graph"] == [{"@type": "Article", "funder": owner}, ann, site]

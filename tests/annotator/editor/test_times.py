@@ -1,6 +1,6 @@
 import pytest
 
-from annotator.editor.times import read_moment, read_time
+from annotator.editor.times import read_moment, read_period, read_time
 from kb.model.terms import literal, plain
 
 
@@ -41,3 +41,36 @@ def test_a_time_of_day(text, expected):
 def test_an_end_takes_what_it_lacks_from_the_start(text, start, expected):
     term = read_moment(text, start and literal(start), is_end=True)
     assert (term and plain(term)) == expected
+
+
+@pytest.mark.parametrize(
+    ("text", "expected"),
+    [
+        ("Friday 11 June 2027, 7:30 pm – 10 pm", "2027-06-11T19:30:00 2027-06-11T22:00:00"),
+        ("11 June 2027, 7–10pm", "2027-06-11T19:00:00 2027-06-11T22:00:00"),
+        ("June 11, 2027 from 11 to 1 p.m.", "2027-06-11T11:00:00 2027-06-11T13:00:00"),
+        ("11 June 2027 19:30-22:00", "2027-06-11T19:30:00 2027-06-11T22:00:00"),
+        ("11 June 2027, 9pm until 1am", "2027-06-11T21:00:00 2027-06-12T01:00:00"),
+        ("11 June 2027, 9–1am", "2027-06-11T21:00:00 2027-06-12T01:00:00"),
+        ("11 June 2027, 9–11am", "2027-06-11T09:00:00 2027-06-11T11:00:00"),
+        ("11–13 June 2027", "2027-06-11 2027-06-13"),
+        ("Friday 11 - Sunday 13 June 2027", "2027-06-11 2027-06-13"),
+        ("June 11-13, 2027", "2027-06-11 2027-06-13"),
+        ("from 30 December to 2 January 2028", "2027-12-30 2028-01-02"),
+        ("2027-06-11 - 2027-06-13", "2027-06-11 2027-06-13"),
+        ("7pm – 9pm", "2020-05-05T19:00:00 2020-05-05T21:00:00"),
+        *(
+            (text, "")
+            for text in (
+                "13–11 June 2027",
+                "11 June 2027",
+                "2027-06-11T19:30-05:00",
+                "2020-2027",
+                "7-10",
+                "a - b",
+            )
+        ),
+    ],
+)
+def test_a_period_gives_a_start_and_an_end(text, expected):
+    assert " ".join(map(plain, read_period(text, literal("2020-05-05")) or ())) == expected

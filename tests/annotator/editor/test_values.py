@@ -1,6 +1,11 @@
+import re
+
 import pytest
 
-from annotator.editor.values import Slot, currency_in
+from annotator.editor.prices import currency_in
+from annotator.editor.term_search import plain_description
+from annotator.editor.values import Slot
+from annotator.editor.vocabulary import EditorVocabulary
 from kb.model.namespaces import SCHEMA, XSD
 from kb.model.ontology import Definition
 from kb.model.terms import plain
@@ -33,3 +38,8 @@ def test_values_are_read_as_people_write_them(datatype, text, expected):
 
 def test_a_currency_is_never_guessed():
     assert list(map(currency_in, ("£3", "3 CHF", "US$3", "$3", "3"))) == ["GBP", "CHF", "USD", "", ""]
+
+
+def test_descriptions_show_characters_and_not_their_entities():
+    descriptions = " ".join(map(plain_description, EditorVocabulary({}).definitions.values()))
+    assert "—" in descriptions and not re.search(r"&#?\w+;", descriptions)

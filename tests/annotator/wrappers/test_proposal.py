@@ -53,7 +53,7 @@ def wrapper_from(text, first, second):
         next(each for each in reversed(page.elements) if words in shown_text(each))
         for words in (first, second)
     ]
-    return parse_wrapper(new_wrapper(URL, *propose(page, *clicked))), page
+    return parse_wrapper(new_wrapper("list", URL, *propose(page, *clicked))), page
 
 
 @pytest.mark.parametrize("layout", LAYOUTS)
@@ -170,7 +170,7 @@ def test_two_clicks_on_a_real_list(corpora, name, clicked, count, fields):
     page = ParsedPage(Page(URL, gzip.decompress((corpora / f"{name}.html.gz").read_bytes())))
     parts = select_elements(page.elements[0], clicked)
     for other in (parts[1], parts[-1]):
-        wrapper = parse_wrapper(new_wrapper(URL, *propose(page, parts[0], other)))
+        wrapper = parse_wrapper(new_wrapper("list", URL, *propose(page, parts[0], other)))
         table = run_wrapper(wrapper, page)
         assert (len(table.rows), len({row[0] for row in table.texts()}), table.warnings) == (count, count, [])
         assert fields <= {item.name for item in wrapper.fields}
