@@ -38,8 +38,11 @@ class KnownThings:
     def _things(
         self, condition: str, order: str, limit: int, values: list[Any], phrases: Collection[str] = ()
     ) -> list[Thing]:
+        # The first Arrow table loads further libraries, which must not count as the query's time.
+        table = pa.table({"phrase": pa.array(phrases, pa.string())}) if phrases else None
         with self._view.cursor(_TIMEOUT) as cursor:
-            cursor.register("phrases", pa.table({"phrase": pa.array(phrases, pa.string())}))
+            if table:
+                cursor.register("phrases", table)
             rows = cursor.execute(
                 f"""SELECT s, term, arg_min(name, length(name)) AS shortest FROM ({self._named}) JOIN terms ON id = s
                 WHERE {condition} AND term LIKE '<%' GROUP BY s, term ORDER BY {order}, term LIMIT {4 * limit}""",
@@ -79,7 +82,7 @@ class KnownThings:
             for size in range(1, _LONGEST_NAME + 1)
         }
         condition = f"length(name) BETWEEN 4 AND 100 AND {_WORDS_IN_SQL} IN (FROM phrases)"
-        return self._things(condition, "-length(shortest)", limit, [], sorted(phrases))
+        return self._things(condition, "-length(shortest)", limit, [], sorted(phrases)) if phrases else []
 
     def around(self, terms: Collection[Term], except_sources: Collection[str]) -> list[Triple]:
         """Stated facts within two steps of some things, nearest first, up to a limit."""
