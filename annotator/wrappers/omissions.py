@@ -1,5 +1,6 @@
 """Leaving out single records, by the whole text of their keys."""
 
+import unicodedata
 from collections import defaultdict
 from collections.abc import Sequence
 
@@ -11,7 +12,7 @@ Texts = dict[str, str]
 
 
 class Omissions:
-    """Case and spacing do not count, and a link is compared as the absolute URL that it stands for."""
+    """Case, spacing and how accents are encoded do not count, and a link is compared as the absolute URL that it stands for."""
 
     def __init__(self, wrapper: Wrapper, page: ParsedPage) -> None:
         self._page = page
@@ -24,7 +25,7 @@ class Omissions:
         return tuple(
             self._page.absolute(texts[name])
             if name in self._links and texts[name]
-            else " ".join(texts[name].casefold().split())
+            else " ".join(unicodedata.normalize("NFC", texts[name]).casefold().split())
             for name in names
         )
 

@@ -102,6 +102,12 @@ def test_rows_of_one_name_stay_apart_and_the_key_can_be_chosen(build):
         assert "key" in builder.annotator.post("/wrapper", status=400, **refused)["error"]
 
 
+def test_an_omission_matches_in_any_case_and_spelling_of_accents():
+    wrapper = 'record.css = "li"\nfields = [{ name = "name" }]\nomit = [{ name = "CAFE\u0301  noir" }]'
+    table = run_wrapper(parse_wrapper(wrapper), parsed("<li>Café noir<li>Café noir, large"))
+    assert table.texts() == [["Café noir, large"]]
+
+
 def test_a_price_that_happens_to_differ_is_not_the_key(build):
     rows = ("Yoga<td>Hall<td>£5", "Yoga<td>Studio<td>£6", "Chess<td>Hall<td>£7", "Judo<td>Hall<td>£8")
     builder = build("<table><tr><td>" + "<tr><td>".join(rows) + "</table>", "Chess", "Judo")
