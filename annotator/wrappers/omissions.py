@@ -12,7 +12,7 @@ Texts = dict[str, str]
 
 
 class Omissions:
-    """Case, spacing and how accents are encoded do not count, and a link is compared as the absolute URL that it stands for."""
+    """Case, spacing and the encoding of accents do not count. Links are compared as absolute URLs."""
 
     def __init__(self, wrapper: Wrapper, page: ParsedPage) -> None:
         self._page = page
