@@ -17,7 +17,7 @@ from kb.views.place import views_root
 
 NAMES = ".names"
 """Ends the name of the file, beside a perspective's manifest, that holds its `Naming`."""
-LAYOUT = 3
+LAYOUT = 4
 """Raised whenever views are laid out or derived differently, so that old ones are not reused."""
 STATED = "stated"
 

@@ -8,7 +8,7 @@ from typing import Any
 
 import pyarrow as pa
 
-from kb.model.document import join_ntriples
+from kb.model.document import join_ntriples, split_ntriples
 from kb.model.rules import as_triples
 from kb.model.shoe import Instance, ShoeMarkup, ontology_iri
 from kb.model.sites import site_of
@@ -51,6 +51,7 @@ class SegmentWriter:
         self._claiming: list[tuple[str, bytes]] = []
         self.has_shoe = False
         self._split: set[int] = set()
+        self._stored = 0
         self._rows: dict[str, list[tuple[Any, ...]]] = {table: [] for table in TABLES}
         create_tables(cursor, name)
         cursor.execute("CREATE OR REPLACE TEMP TABLE met (id BIGINT, term VARCHAR)")
@@ -65,7 +66,7 @@ class SegmentWriter:
             if keep(
                 self.cursor,
                 "twice",
-                f"SELECT s, p, o, source, ontology {rows} GROUP BY ALL HAVING count(*) > 1",
+                f"SELECT s, p, o, source, ontology, min(position) {rows} GROUP BY ALL HAVING count(*) > 1",
             ):
                 same = " AND ".join(f"a.{name} = b.{name}" for name in ("s", "p", "o", "source"))
                 self.cursor.execute(
@@ -120,6 +121,11 @@ class SegmentWriter:
         self._rows["sources"].append((source, *place, content.canonical, delegates))
         if len(self._rows["sources"]) >= 10_000:
             self._flush()
+        if repeats := blobs.unpack_repeats(content.packed):
+            self._rows["repeats"] += [
+                (*map(term_id, triple), source, position)
+                for position, triple in enumerate(split_ntriples(repeats))
+            ]
         is_small = len(content.packed) < _BATCH_BYTES >> 8
         pieces = (
             [blobs.unpack(content.packed)] if is_small else blobs.unpack_lines(content.packed, _BATCH_BYTES)
@@ -185,9 +191,10 @@ class SegmentWriter:
             lent(self.cursor, "new_facts", facts),
             lent(self.cursor, "new_terms", terms),
         ):
-            self.cursor.execute(
-                f"INSERT INTO {self.name}.stated FROM new_facts; INSERT INTO met FROM new_terms"
-            )
+            self.cursor.execute(f"""
+                INSERT INTO {self.name}.stated SELECT *, {self._stored} + row_number() OVER () FROM new_facts;
+                INSERT INTO met FROM new_terms""")
+        self._stored += len(facts)
 
     def _flush(self) -> None:
         for table, rows in self._rows.items():

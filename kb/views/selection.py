@@ -23,6 +23,7 @@ class FactSelection:
     """`query` selects `(s, p, o, source)`, and `sources` the ids of the documents that the sites admit.
 
     `spoken` is `query` with the `speaker` of each fact, and `keys` covers the keys of the facts.
+    `ordered` has the `position` of each fact, and lacks the `owl:sameAs` facts that join a page's keys.
     """
 
     def __init__(self, perspective: Perspective, stated: Stated) -> None:
@@ -41,15 +42,8 @@ class FactSelection:
         conditions = [] if perspective.is_open else [self._committed()]
         if perspective.choice.only_sites or perspective.choice.except_sites:
             conditions.append(f"source IN ({self.sources})")
-        facts = f"SELECT s, p, o, source FROM {stated.relation('stated')} WHERE {' AND '.join(conditions) or 'true'}"
-        if self._meant:
-            misspelt = [key for key, _ in self._meant]
-            facts = f"""
-                FROM ({facts}) WHERE NOT ({among(KEY, misspelt)}) UNION ALL
-                SELECT s, if(p = {TYPE_ID}, p, meant), if(p = {TYPE_ID}, meant, o), source
-                FROM ({facts}) JOIN {number_table(self._meant, ["key", "meant"])} ON key = {KEY}
-                WHERE {with_keys(misspelt)}"""
-        self.query = facts
+        self.query = facts = self._facts(conditions, "source")
+        self.ordered = self._facts(conditions, "source, position")
         self.spoken = (
             f"SELECT s, p, o, source, {_SPEAKER.format('site')} FROM ({facts}) JOIN {sources} USING (source)"
         )
@@ -62,10 +56,24 @@ class FactSelection:
             self.spoken += f""" UNION ALL SELECT s, {SAME_AS_ID}, o, source, {_SPEAKER.format("joined.site")}
                 FROM {joined} joined JOIN {sources} USING (source)"""
 
+    def _facts(self, conditions: list[str], columns: str) -> str:
+        """The query for the facts that meet some conditions, with misspelt terms put right."""
+        stated, wanted = self._stated.relation("stated"), " AND ".join(conditions) or "true"
+        facts = f"SELECT s, p, o, {columns} FROM {stated} WHERE {wanted}"
+        if not self._meant:
+            return facts
+        misspelt = [key for key, _ in self._meant]
+        return f"""
+            FROM ({facts}) WHERE NOT ({among(KEY, misspelt)}) UNION ALL
+            SELECT s, if(p = {TYPE_ID}, p, meant), if(p = {TYPE_ID}, meant, o), {columns}
+            FROM ({facts}) JOIN {number_table(self._meant, ["key", "meant"])} ON key = {KEY}
+            WHERE {with_keys(misspelt)}"""
+
     def as_json(self) -> Manifest:
         """Enough to query these facts without the ontologies, and to tell how a later selection differs."""
         return {
             "query": self.query,
+            "ordered": self.ordered,
             "spoken": self.spoken,
             "sources": self.sources,
             "basis": self._basis,

@@ -15,7 +15,10 @@ BY_SOURCE = {
     "sources": "source BIGINT, url VARCHAR, site VARCHAR, trusted BOOLEAN, aliases VARCHAR[], "
     "canonical VARCHAR, delegates VARCHAR[]",
     # `ontology` is the one that a SHOE claim commits to. An RDF fact has 0: its term decides.
-    "stated": f"s BIGINT {RAW}, p BIGINT, o BIGINT {RAW}, source BIGINT, ontology BIGINT",
+    # `position` rises in the order in which a document states its facts.
+    "stated": f"s BIGINT {RAW}, p BIGINT, o BIGINT {RAW}, source BIGINT, ontology BIGINT, position BIGINT",
+    # The whole of each list that holds a value more than once.
+    "repeats": "s BIGINT, p BIGINT, o BIGINT, source BIGINT, position BIGINT",
     "axioms": "source BIGINT, s VARCHAR, p VARCHAR, o VARCHAR",
     "shoe": "source BIGINT, iri VARCHAR, definition BLOB",
     "mentions": "source BIGINT, iri VARCHAR, url VARCHAR",

@@ -10,7 +10,8 @@ Every column is a BIGINT from `kb.model.terms.term_id` unless it says otherwise;
 | `about('table')` | the rows of `merged` whose subjects are a table's `s`; quick for many, if they are new |
 | `same(id, representative)` | every name of a thing that has several, the representative included |
 | `stated(s, p, o, source)` | what documents say; `source` is the id of the document's URL as an IRI |
-| `stated_in('table')` | the rows of `stated` with a table's `source`; quick for many, if they are new |
+| `stated_in('table')` | the facts of a table's `source`s, each with its `position` in that document |
+| `repeats(s, p, o, source, position)` | the whole of each list that holds a value more than once |
 | `stated_about('table')` | the rows of `stated` whose subjects are a table's `id`; quick for many, if they are new |
 | `sources(source, url, site, canonical)` | the documents of the admitted sites; `canonical` may be empty |
 | `terms(id, term, kind, text, number, value)` | one row for each id; it may hold more than the view uses |
@@ -86,6 +87,7 @@ class View:
             admitted += f" WHERE source IN ({selection['sources']})"
         relations = {
             "stated": selection["query"],
+            "repeats": f"FROM {stated.relation('repeats')}",
             "sources": f"SELECT source, url, site, canonical FROM {admitted}",
         }
         if inferred:
@@ -110,7 +112,7 @@ class View:
         # Materialised, so that the optimiser does not put a caller's joins before these.
         for name, query in {
             "about(ids)": f"FROM ({near}) SEMI JOIN {_IDS} USING (s)",
-            "stated_in(ids)": stated.from_sources(selection["query"], _IDS),
+            "stated_in(ids)": stated.from_sources(selection["ordered"], _IDS),
             "stated_about(ids)": stated.about(selection["query"], _IDS),
             "terms_of(ids)": inferred.terms(_IDS) if inferred else stated.terms_with(ids=_IDS),
         }.items():

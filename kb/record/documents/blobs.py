@@ -74,6 +74,12 @@ def unpack_facts(blob: bytes) -> tuple[bytes, bytes]:
     return ntriples, unpack(frame.unused_data) if frame.unused_data else b""
 
 
+def unpack_repeats(blob: bytes) -> bytes:
+    """The second frame of `pack_facts`. Most blobs lack the mark that would start it, and are not unpacked."""
+    has_second_frame = blob.find(zstandard.FRAME_HEADER, 1) > 0 and zstandard.frame_content_size(blob) >= 0
+    return unpack_facts(blob)[1] if has_second_frame else b""
+
+
 def pack_links(links: list[Link]) -> bytes:
     return pack(json.dumps(links, separators=(",", ":")).encode())
 

@@ -72,7 +72,7 @@ def test_what_a_crawl_brings_is_never_reasoned_from_nothing(store, tmp_path, mon
             )
             for quick, plain in (
                 ("about('few')", "merged SEMI JOIN few USING (s)"),
-                ("stated_in('few')", "stated SEMI JOIN few USING (source)"),
+                ("(SELECT s, p, o, source FROM stated_in('few'))", "stated SEMI JOIN few USING (source)"),
                 ("terms_of('few')", "terms SEMI JOIN few USING (id)"),
             ):
                 found, expected = (
