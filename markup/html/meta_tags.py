@@ -7,6 +7,7 @@ from selectolax.lexbor import LexborNode
 from kb.model.namespaces import DC, DCTERMS, OPENGRAPH_PREFIXES
 from kb.model.problems import Severity
 from kb.model.terms import Term, literal
+from markup import iris
 from markup.collector import Collector
 
 _ELEMENTS = frozenset(
@@ -33,7 +34,10 @@ _APP_PREFIXES = ("twitter", "al")
 
 
 def _page(collector: Collector) -> Term:
-    return f"<{collector.base.partition('#')[0]}>"
+    """RDFa would take the `base` element's URL, which many sites set to their home page on every page."""
+    is_placed = not collector.strict and collector.document.url.startswith(("http://", "https://"))
+    url = (is_placed and iris.mend(collector.document.url)) or collector.base
+    return f"<{url.partition('#')[0]}>"
 
 
 def read_opengraph(collector: Collector, metas: list[LexborNode]) -> set[int]:
