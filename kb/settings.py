@@ -40,6 +40,10 @@ class KnowledgeSettings(NetworkSettings):
     classify_timeout: float = setting(
         20.0, "Seconds that classifying an ontology for its perspective may take; 0 to do without."
     )
+    exchange_rates: str = setting(
+        "",
+        "A CSV file of what a euro buys, laid out as the ECB's, to compare prices by in place of the bundled rates.",
+    )
     database_url: str = setting(
         "", "A postgresql:// URL for the record, in place of the store's SQLite file."
     )

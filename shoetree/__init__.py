@@ -23,9 +23,11 @@ from kb.model.errors import LimitError, QueryError, ShoetreeError, StoreError, U
 if TYPE_CHECKING:
     from kb.model.problems import Problem
     from kb.query.proofs.prover import Proof
+    from kb.things.model import Thing
     from shoetree.answers import Answers, Row, Value
     from shoetree.extraction import Extraction, extract
     from shoetree.store import Store
+    from shoetree.things import Things
 
 __all__ = [
     "Answers",
@@ -38,6 +40,8 @@ __all__ = [
     "ShoetreeError",
     "Store",
     "StoreError",
+    "Thing",
+    "Things",
     "UsageError",
     "Value",
     "extract",
@@ -51,6 +55,8 @@ _MODULES = {
     "Problem": "kb.model.problems",
     "Proof": "kb.query.proofs.prover",
     "Store": "shoetree.store",
+    "Thing": "kb.things.model",
+    "Things": "shoetree.things",
 }
 
 

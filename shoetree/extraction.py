@@ -5,13 +5,17 @@ from collections.abc import Callable, Collection, Iterable, Iterator
 from dataclasses import asdict
 from functools import cached_property, partial
 from itertools import chain
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from kb.model.document import Document, Link, join_ntriples, split_ntriples
 from kb.model.errors import UsageError
 from kb.model.problems import Problem
 from kb.model.terms import Term, Triple, iri
 from shoetree.shadowing import require_packages
+
+if TYPE_CHECKING:
+    from kb.things.document import PageThing
+    from kb.things.model import Thing
 
 
 class Extraction:
@@ -27,9 +31,14 @@ class Extraction:
         syntaxes: The syntaxes that gave facts.
     """
 
-    def __init__(self, document: Document, read_page: Callable[[], Document]) -> None:
-        """`read_page` gives the text and hyperlinks, which are read only if they are asked for."""
-        self._read_page = read_page
+    def __init__(
+        self,
+        document: Document,
+        read_page: Callable[[], Document],
+        read_content: Callable[[], Document] | None = None,
+    ) -> None:
+        """`read_page` gives the text and hyperlinks, and `read_content` the main text. Each is called on demand."""
+        self._read_page, self._read_content = read_page, read_content or read_page
         self.url: str = document.url
         self.media_type: str = document.media_type
         self.encoding: str = document.encoding
@@ -91,12 +100,36 @@ class Extraction:
 
         return nest(self.triples, split_ntriples(self._repeats))
 
+    @cached_property
+    def _things(self) -> "list[PageThing]":
+        from kb.things.document import things_of_document
+        from kb.things.fields.description import Origin
+
+        origin = Origin(self._document.url, self.canonical, self.title, self.language)
+        return things_of_document(origin, self.triples, split_ntriples(self._repeats))
+
+    @cached_property
+    def things(self) -> "list[Thing]":
+        """The products, articles, events and other things that it describes; first the one that it is about."""
+        from kb.things.model import make_thing, wants_page_text, with_page
+
+        found = []
+        for kinds, fields, is_main in self._things:
+            text = self._read_content().text if is_main and wants_page_text(kinds, fields) else ""
+            found.append(make_thing(kinds, with_page(kinds, fields, text, None)))
+        return found
+
+    @property
+    def thing(self) -> "Thing | None":
+        """The thing that the page is about. None for a list, a data file, or a page that has no kind."""
+        return self.things[0] if self._things and self._things[0].is_main and self.things[0].type else None
+
     def serialize(self, format: str = "nquads") -> str:
         """The facts as text.
 
         Args:
-            format: `nquads`, `ntriples`, `turtle`, `trig`, `jsonld` or `rdfxml`; or `json`, for the items
-                and the problems.
+            format: `nquads`, `ntriples`, `turtle`, `trig`, `jsonld` or `rdfxml`; `json`, for the items
+                and the problems; or `things`, for a line of JSON with the fields of each thing.
 
         Raises:
             UsageError: There is no such format.
@@ -105,8 +138,10 @@ class Extraction:
         from kb.model.serialize import FORMATS, write
 
         name = _plain_name(format)
-        if name not in (*FORMATS, "json"):
-            raise UsageError(f"{format!r} is not a format. Choose from {', '.join(FORMATS)}, json.")
+        if name not in (*FORMATS, "json", "things"):
+            raise UsageError(f"{format!r} is not a format. Choose from {', '.join(FORMATS)}, json, things.")
+        if name == "things":
+            return "".join(json.dumps(thing.to_dict(), ensure_ascii=False) + "\n" for thing in self.things)
         if name != "json":
             # Lines from several documents can be joined, so their blank nodes keep labels that are unique.
             return write(self._graphs, name, short_labels=name not in ("nquads", "ntriples")).decode()
@@ -125,6 +160,9 @@ def serialize_all(extractions: Iterable[Extraction], format: str) -> Iterator[st
     """Several documents as one output: in json an array, and elsewhere a graph for each, named by its URL."""
     from kb.model.serialize import write
 
+    if format == "things":
+        yield from (extraction.serialize(format) for extraction in extractions)
+        return
     if format == "json":
         opening = "["
         for extraction in extractions:
@@ -184,8 +222,13 @@ def extract(
         names = syntaxes.split(",") if isinstance(syntaxes, str) else syntaxes
         syntaxes = {_plain_name(name) for name in names if name.strip()}
     url = base.strip() if base else UNKNOWN_BASE
-    reading = partial(read, bytes(content), url, media_type or "", strict=strict, placed=False)
-    return Extraction(
+    # A fragment is no part of a page's URL, but to the letter of JSON-LD it selects a script.
+    page = url if strict else url.partition("#")[0]
+    reading = partial(read, bytes(content), page, media_type or "", strict=strict, placed=False)
+    found = Extraction(
         reading(syntaxes=syntaxes, contexts=contexts, facts_only=True, keeps_triples=True),
         partial(reading, syntaxes=(), whole_text=True),
+        partial(reading, syntaxes=()),
     )
+    found.url = url
+    return found

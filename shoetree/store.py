@@ -22,6 +22,7 @@ if TYPE_CHECKING:
 
     from crawler.summary import CrawlReport
     from kb.query.proofs.prover import Proof
+    from shoetree.things import Things
     from workers.loading.load import LoadReport
 
 T = TypeVar("T")
@@ -213,6 +214,27 @@ class Store:
         return search(self, words, perspective, type, limit, offset=offset, keywords=keywords)
 
     @again_if_damaged
+    def things(self, question: str = "", type: str | None = None, perspective: str = WEB) -> "Things":
+        """Every thing that `search` counts, with typed fields: iterate over them, or make a data frame.
+
+        A warning says so if a part of the question was not applied, or if currencies were converted.
+
+        Args:
+            question: What would be typed into the search box; by default, every thing.
+            type: Only things of this class.
+            perspective: An ontology or a named perspective; `web` holds every fact.
+
+        Raises:
+            ShoetreeError: There is no such perspective or class.
+        """
+        from shoetree.searching import things
+
+        found = things(self, question, perspective, type)
+        for note in found.notes:
+            warnings.warn(note, stacklevel=3)
+        return found
+
+    @again_if_damaged
     def explain(self, atom: str, perspective: str = WEB) -> "Proof | None":
         """Prove a fact, down to the pages that it rests on.
 
@@ -283,7 +305,7 @@ class Store:
             coerce: Give each column the type of most of its values, and leave the others out.
 
         Raises:
-            UsageError: The format is unknown or does not suit `type`, or nothing has one of the columns.
+            UsageError: The format is unknown or does not suit `type`, or a column is no path of properties.
             QueryError: The perspective has no such class.
         """
         if format == "parquet":
@@ -324,7 +346,7 @@ class Store:
     def table(
         self, type: str, perspective: str = WEB, *, columns: Sequence[str] = (), coerce: bool = False
     ) -> Any:
-        """The things of a class as a `pyarrow.Table`, one in each row, with their parts flattened.
+        """The things of a class as a `pyarrow.Table`, one in each row, with a column for each path of properties.
 
         A column is a list if any thing has several values for it.
 
@@ -336,7 +358,7 @@ class Store:
 
         Raises:
             QueryError: The perspective has no such class.
-            UsageError: Nothing has one of the columns.
+            UsageError: A column is no path of properties.
         """
         require_packages("workers")
         from shoetree.tables.flat import FlatTable

@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 from kb.checks.finding import Finding, quoted
 from kb.checks.items import Item, Items
+from kb.model.codes import check_digit, isbn_check_digit
 from kb.model.problems import Severity
 from kb.model.terms import Term, plain
 from kb.model.values import Kind, value_of
@@ -178,11 +179,6 @@ def _currency(name: str, value: Term, item: Item) -> Complaint:
     return "bad-currency", severity, f"is not an ISO 4217 currency code, such as {_SIGNS.get(text, 'USD')}"
 
 
-def _check_digit(digits: str) -> str:
-    """GS1 General Specifications, section 7.9.1."""
-    return str(-sum(int(digit) * (3, 1)[place % 2] for place, digit in enumerate(reversed(digits))) % 10)
-
-
 def _gtin(name: str, value: Term, item: Item) -> Complaint:
     digits, lengths = re.sub(r"[\s-]", "", plain(value)), _GTIN_LENGTHS[name]
     if value[0] != '"' or digits.startswith("http"):
@@ -190,7 +186,7 @@ def _gtin(name: str, value: Term, item: Item) -> Complaint:
     if not re.fullmatch("[0-9]+", digits) or len(digits) not in _GTIN_LENGTHS["gtin"]:
         wanted = "8, 12, 13 or 14" if name == "gtin" else lengths[0]
         return "bad-gtin", "error", f"does not have {wanted} digits"
-    if digits[-1] != (right := _check_digit(digits[:-1])):
+    if digits[-1] != (right := check_digit(digits[:-1])):
         return "bad-gtin", "warning", f"has the wrong check digit: the others give {right}"
     if len(digits) not in lengths:
         return "bad-gtin", "warning", f"has {len(digits)} digits, so it belongs in gtin{len(digits)} or gtin"
@@ -200,9 +196,9 @@ def _gtin(name: str, value: Term, item: Item) -> Complaint:
 def _isbn(name: str, value: Term, item: Item) -> Complaint:
     digits = re.sub(r"^(URN:)?ISBN(-1[03])?:?|[\s‐-―-]", "", plain(value).upper())
     if re.fullmatch("[0-9]{9}[0-9X]", digits):
-        right = "0123456789X"[sum(place * int(digit) for place, digit in enumerate(digits[:9], 1)) % 11]
+        right = isbn_check_digit(digits[:9])
     elif re.fullmatch("97[89][0-9]{10}", digits):
-        right = _check_digit(digits[:-1])
+        right = check_digit(digits[:-1])
     else:
         return "bad-isbn", "error", "has neither 10 digits, nor 13 that begin with 978 or 979"
     if digits[-1] != right:

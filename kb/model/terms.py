@@ -107,6 +107,11 @@ def namespace_of(term: Term) -> str:
     return value[: _name_start(value)]
 
 
+def is_literal_id(id: int) -> bool:
+    """Whether a `term_id` is that of a literal."""
+    return id % 2 == 1
+
+
 def term_id(term: Term) -> int:
     """The integer that stands for a term in the views: 62 bits of its MD5, then 1 if it is a literal.
 

@@ -90,6 +90,11 @@ def _compiled() -> Compiled:
     return user_cache().made((SCHEMA_IRI, status.st_size, status.st_mtime_ns), _compile, KEPT_FILES)
 
 
+def foreign_namespaces() -> set[str]:
+    """The other vocabularies of which schema.org says that some terms are its own."""
+    return {namespace_iri(rule.body[0].predicate) for rule in _compiled().rules} - {SCHEMA_IRI}
+
+
 def schema_org(namespaces: Collection[str] = ()) -> Ontology:
     """With its axioms about those other vocabularies that are among `namespaces`.
 

@@ -11,6 +11,7 @@ from kb.model.namespaces import XSD
 from kb.model.parsing import read_number, read_price
 from kb.model.terms import literal
 from kb.model.values import Kind, value_of
+from kb.things.values import DATE, quantity_of
 
 _DATE = re.compile(r"([0-9]{4})(?:-([0-9]{1,2})(?:-([0-9]{1,2}))?)?")
 
@@ -30,6 +31,12 @@ def read_amount(text: str) -> float | None:
     return float(amount) if amount is not None and math.isfinite(amount) else None
 
 
+def read_currency(text: str) -> str:
+    """The code of the currency that an amount is written with, if any. A bare `$` is the US dollar."""
+    price = read_price(text, language="en")
+    return (price.currency or ("USD" if "$" in text else "")) if price else ""
+
+
 def _read_moment(text: str, upper: bool) -> float | None:
     if not (match := _DATE.fullmatch(text)):
         value = value_of(literal(text, XSD.iri + "dateTime"))
@@ -43,8 +50,11 @@ def _read_moment(text: str, upper: bool) -> float | None:
 
 
 def read_bound(text: str, upper: bool) -> Bound:
-    """A year, month or day as an upper bound reaches to its end."""
-    bound = Bound(read_amount(text), _read_moment(text, upper))
+    """A year, month or day as an upper bound reaches to its end. An amount may have its unit, as `30 min` does."""
+    number = read_amount(text)
+    if number is None and (quantity := quantity_of(Kind.STRING, text, None)) and quantity.scale != DATE:
+        number = quantity.number
+    bound = Bound(number, _read_moment(text, upper))
     if bound == (None, None):
         raise UsageError(f"{text!r} is not a number, nor a date such as 2019, 2019-06 or 2019-06-30.")
     return bound

@@ -7,11 +7,12 @@ from typing import TYPE_CHECKING, NamedTuple, TypeVar
 
 from kb.model.terms import Term
 from kb.record.record import Record
+from kb.search.field_paths import SearchVocabulary
 from kb.search.state import State, Subject
-from kb.text.conditions import EVERYTHING, Condition
+from kb.text.conditions import EVERYTHING, Condition, InColumn, all_of
 from kb.text.index import Reader, Tally
 from kb.things.values import Shown
-from kb.things.vocabulary import KEY_LENGTH, Paths, Vocabulary
+from kb.things.vocabulary import KEY_LENGTH, Paths
 
 if TYPE_CHECKING:
     from kb.views.view import View
@@ -43,13 +44,13 @@ class Coverage(NamedTuple):
 
 
 class Searcher:
-    """Any number of threads may use it."""
+    """One index as it was last committed, and its vocabulary. Any number of threads may use it."""
 
     def __init__(self, subject: Subject, reader: Reader, surroundings: Surroundings) -> None:
         self.subject, self.reader = subject, reader
         self.record, self.view, self.for_class, self._is_behind, self.labels = surroundings
         self.state = state = State.loads(reader.state())
-        self.vocabulary = Vocabulary(state.classes, state.properties, state.names, self._look_up)
+        self.vocabulary = SearchVocabulary(state.classes, state.properties, state.names, self._look_up)
         self._remembered: dict[Hashable, object] = {}
         self._lock = threading.Lock()
 
@@ -87,10 +88,14 @@ class Searcher:
         tally = self.tally(EVERYTHING, "open", _MOST_PATHS * 10)
         return None if tally.others else frozenset(tally.counts)
 
-    def is_complete(self, key: str) -> bool:
-        """Whether every value along a path is in the index."""
+    def is_complete(self, key: str, among: Condition = EVERYTHING) -> bool:
+        """Whether every value along a path is in the index, for the things that meet a condition."""
         starts = [key[:end] for end in range(KEY_LENGTH, len(key), KEY_LENGTH)]
-        return not starts or (self.open_paths is not None and self.open_paths.isdisjoint(starts))
+        if not starts or (self.open_paths is not None and self.open_paths.isdisjoint(starts)):
+            return True
+        return among != EVERYTHING and not any(
+            self.count(all_of(among, InColumn("open", (start,)))) for start in starts
+        )
 
     def keys(self, paths: Paths) -> list[str] | None:
         """The keys that hold all the values along some paths; None if the views must be asked."""
@@ -109,6 +114,6 @@ class Searcher:
             key, _, scale = name.partition(":")
             if key in found:
                 found[key] = found[key]._replace(things=found[key].things + count)
-            elif self.is_complete(key) and self.vocabulary.path_of(key):
+            elif self.vocabulary.path_of(key) and self.is_complete(key, condition):
                 found[key] = Coverage(key, scale, count)
         return sorted(found.values(), key=lambda item: (-item.things, len(item.key), item.key))

@@ -10,7 +10,7 @@ from kb.model.digests import digest
 from kb.model.terms import Term
 from kb.things.vocabulary import Entry
 
-LAYOUT = 2
+LAYOUT = 3
 """Raised whenever search documents are made differently, so that old indexes are not reused."""
 NO_SITE = "-"
 """The key for the site of documents that have none."""

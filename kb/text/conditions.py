@@ -100,3 +100,9 @@ def ordinal(number: float) -> int:
     """An integer that sorts as a double does, so that every engine compares numbers exactly."""
     [bits] = struct.unpack("q", struct.pack("d", abs(number)))
     return int(bits if number >= 0 else -bits)
+
+
+def number_of(place: int) -> float:
+    """The number that has an `ordinal`."""
+    [number] = struct.unpack("d", struct.pack("q", abs(place)))
+    return float(number if place >= 0 else -number)

@@ -1,4 +1,4 @@
-"""What common vocabularies mean for search. Terms go by their local names, whichever vocabulary has them."""
+"""The roles of the terms of common vocabularies. Terms go by their local names, whichever vocabulary has them."""
 
 
 def _names(text: str) -> list[str]:
@@ -27,6 +27,8 @@ PLUMBING = frozenset(
     )
 )
 """Properties that are there for programs. They make no facets, and no lines on a card."""
+READ_PLUMBING = frozenset((*PICTURES, *PICTURE_FILES, *_names("first itemListElement bestRating")))
+"""Those among the addresses and the plumbing that fields are read from."""
 CODES = frozenset(
     _names(
         "postalCode postal-code zip sku mpn gtin gtin8 gtin12 gtin13 gtin14 isbn productID identifier telephone issn id"
@@ -40,14 +42,19 @@ CONTAINERS = frozenset(
 DETAILS = frozenset(
     _names(
         """offers priceSpecification aggregateRating reviewRating nutrition address geo location jobLocation
-        baseSalary image photo logo thumbnail primaryImageOfPage"""
+        baseSalary image photo logo thumbnail primaryImageOfPage hasVariant eventSchedule recipeInstructions"""
     )
 )
 """Properties whose values are searched and shown with their subject, wherever they are described."""
 OPINIONS = frozenset(_names("comment comments review reviews"))
 """Properties that lead to what readers wrote. A thing is not found by those words."""
-OCCASIONS = frozenset(_names("startDate start datePosted sku mpn gtin gtin8 gtin12 gtin13 gtin14 isbn"))
-"""Properties that tell apart things of one name."""
+DISTINGUISHERS = {
+    **dict.fromkeys(_names("startDate start datePosted"), "date"),
+    **dict.fromkeys(_names("gtin gtin8 gtin12 gtin13 gtin14 isbn"), "gtin"),
+    "sku": "sku",
+    "mpn": "mpn",
+}
+"""Properties that tell apart things of one name, each with the sort of value that it has."""
 AXIOMS = frozenset(
     _names(
         """subClassOf subPropertyOf equivalentClass equivalentProperty disjointWith domain range inverseOf
@@ -78,34 +85,24 @@ FURNITURE_CLASSES = frozenset(
         PropertyValueSpecification"""
     )
 )
-PART_CLASSES = frozenset(
+STEP_CLASSES = frozenset(_names("HowToStep HowToSection HowToDirection HowToTip"))
+PART_CLASSES = STEP_CLASSES | frozenset(
     _names(
-        "ImageObject VideoObject Image Offer AggregateOffer AggregateRating Rating PostalAddress Review HowToStep"
+        """ImageObject VideoObject Image Offer AggregateOffer AggregateRating Rating PostalAddress Review
+        QuantitativeValue MonetaryAmount PriceSpecification"""
     )
 )
 """Classes of things that belong to whatever links to them, even if they have an IRI."""
 AGENT_CLASSES = frozenset(_names("Person Organization Agent Brand"))
 PLACE_CLASSES = frozenset(_names("Place PostalAddress Location City Country SpatialThing"))
 
-FAMILIAR_CLASSES = _names(
-    """Recipe Product Event Article JobPosting Dataset Course Book Movie SoftwareApplication VideoObject
-    Person Organization Place"""
-)
-"""The kinds that people look for, in the order in which the home page offers them."""
-FAMILIAR_PROPERTIES = frozenset(
-    _names(
-        """totalTime ratingValue price brand availability recipeCuisine recipeCategory calories author
-        datePublished startDate addressLocality employmentType articleSection"""
-    )
-)
-"""Those that people narrow a search by, whenever they can."""
 DULL_PROPERTIES = frozenset(
     _names(
         """type locale site_name card site isPartOf inLanguage dateModified width height wordCount commentCount
         servingSize isAccessibleForFree priceValidUntil uploadDate"""
     )
 )
-"""Those that most pages have, and few people ask about."""
+"""Properties that most pages have, and few people ask about."""
 ROUNDED = frozenset(_names("ratingValue rating average calories"))
 """Properties whose decimals say nothing, also among all the facts of a thing."""
 MEASURE_HOLDERS = frozenset(_names("offers priceSpecification aggregateRating nutrition"))

@@ -1,6 +1,5 @@
-"""A vocabulary from a perspective's ontologies. Which term is the usual one never depends on the facts."""
+"""The vocabulary of a perspective, from its ontologies and the terms in use."""
 
-from collections import defaultdict
 from collections.abc import Iterable
 from contextlib import suppress
 from functools import cached_property
@@ -11,19 +10,19 @@ from kb.model.rules import relation_of
 from kb.model.terms import Term, is_iri, local_name
 from kb.ontology.labels import label
 from kb.ontology.mappings import mapped_terms
-from kb.ontology.ownership import version_order
 from kb.things import roles
+from kb.things.hierarchy import TermHierarchy
 from kb.things.vocabulary import Entry, Vocabulary, is_step_name, key_of, role_name
 from kb.views.view import View
 
 
-class TermReader:
+class TermReader(TermHierarchy):
+    """The maker of a `Vocabulary`: it adds labels and names to the hierarchy of a view's terms."""
+
     def __init__(self, view: View) -> None:
-        self._perspective, self._naming = view.perspective, view.naming
-        self._definitions = view.perspective.definitions
+        super().__init__(view.perspective)
+        self._naming = view.naming
         self._stated = {use.term for use in view.generation.uses}
-        self._ancestors: dict[Term, list[Term]] = {}
-        self._usual: dict[Term, Term] = {}
 
     def vocabulary(self, classes: Iterable[Term], properties: Iterable[Term]) -> Vocabulary:
         classes, properties = ({term for term in terms if is_iri(term)} for terms in (classes, properties))
@@ -62,6 +61,7 @@ class TermReader:
             not hidden,
             is_relation,
             self._leads_to(term),
+            term in self._definitions and term not in SCHEMA and term not in mapped_terms(),
         )
 
     @cached_property
@@ -76,51 +76,6 @@ class TermReader:
         names = {role_name(item) for each in ranges for item in (each, *self.ancestors(each))}
         agent, place = (not names.isdisjoint(kinds) for kinds in (roles.AGENT_CLASSES, roles.PLACE_CLASSES))
         return "place" if place and not agent else "agent" if agent and not place else ""
-
-    def ancestors(self, term: Term) -> list[Term]:
-        if term not in self._ancestors:
-            found = [term, *self._perspective.hierarchy.ancestors(term)]
-            for item in found if term in self._wider_relations else ():
-                found += [other for other in self._wider_relations.get(item, ()) if other not in found]
-            self._ancestors[term] = found[1:]
-        return self._ancestors[term]
-
-    @cached_property
-    def _wider_relations(self) -> dict[Term, list[Term]]:
-        """The hierarchy of relations with three or more arguments, which renames and versions make."""
-        found = defaultdict(list)
-        for rule in self._perspective.program.rules:
-            if len(rule.head) == len(rule.body) == 1 and not rule.tests:
-                [head], [body] = rule.head, rule.body
-                if len(head.arguments) > 2 and head.arguments == body.arguments:
-                    found[body.predicate].append(head.predicate)
-        return dict(found)
-
-    def usual(self, term: Term) -> Term:
-        """schema.org's terms stay apart even where they are equivalent, as `startDate` and `validFrom` are."""
-        if term in SCHEMA:
-            return term
-        if term not in self._usual:
-            above = self.ancestors(term)
-            alike = [term, *(item for item in above if local_name(item) == local_name(term))]
-            alike += [item for item in above[:8] if term in self.ancestors(item)]
-            widest = [item for item in alike if all(self._within(other, item) for other in alike)]
-            mapped = mapped_terms().get(term)
-            self._usual[term] = (
-                mapped if mapped and mapped in above else max(widest or [term], key=self._preference)
-            )
-        return self._usual[term]
-
-    def _within(self, term: Term, other: Term) -> bool:
-        return term == other or other in self.ancestors(term)
-
-    def _preference(self, term: Term) -> tuple[object, ...]:
-        """The perspective's own term; in `web`, where all are as near, the one that others rename."""
-        owner, definition = self._perspective.catalogue.owner(term), self._definitions.get(term)
-        levels = self._perspective.levels
-        near = next((-at for at, level in enumerate(levels) if any(item.iri == owner for item in level)), -99)
-        original = bool(definition and not definition.equivalents)
-        return near, term in SCHEMA, original, version_order(owner) if "urn:shoe:" in owner else (), term
 
     def _name(self, term: Term) -> str:
         bare = local_name(term)

@@ -35,7 +35,9 @@ _QUANTITY = re.compile(r"([0-9]{1,6}(?:[.,][0-9]+)?) ?([^\W\d_]+)\.?(?: [^\W\d_]
 _TAG = re.compile(r"</?([A-Za-z][A-Za-z0-9]*)(?:\s[^<>]*=[^<>]*)?\s*/?>")
 _INLINE = frozenset("a abbr b cite code em font i mark s small span strong sub sup time u".split())  # noqa: SIM905
 _BLOCK = re.compile("p|br|hr|div|ul|ol|li|h[1-6]|img|table|t[rdh]|tbody|blockquote|figure|section")
-_CONTROLS = re.compile("[\x00-\x1f]")
+_BLOCK_TAG = re.compile(rf"</?(?:{_BLOCK.pattern})(?:\s[^<>]*)?/?>", re.IGNORECASE)
+_CONTROLS = re.compile("[\x00-\x1f\ue000-\uf8ff]")
+"""With the private characters that icon fonts use."""
 
 
 class Shown(NamedTuple):
@@ -57,6 +59,15 @@ class Quantity(NamedTuple):
 def readable(text: str) -> str:
     text = without_markup(text)
     return " ".join((text if text.isprintable() else _CONTROLS.sub(" ", text)).split())
+
+
+def lines_of(text: str) -> list[str]:
+    """The lines of a text, or its paragraphs and list items if it is HTML."""
+    if "&" in text:
+        text = html.unescape(html.unescape(text))
+    if "<" in text and _BLOCK_TAG.search(text):
+        text = _BLOCK_TAG.sub("\n", text)
+    return list(filter(None, map(readable, text.splitlines())))
 
 
 def without_markup(text: str) -> str:

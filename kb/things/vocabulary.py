@@ -55,6 +55,8 @@ class Entry:
     """Whether it is a relation of three or more arguments, whose facts are nodes of that class."""
     leads_to: str = ""
     """`agent` or `place`, for a property with such a range."""
+    is_declared: bool = False
+    """Whether an ontology other than the built-in ones defines it."""
 
 
 def capitalised(words: str) -> str:
@@ -86,7 +88,6 @@ class Vocabulary:
         self.classes, self.properties, self.names, self._look_up = classes, properties, names, look_up
         self._entries = properties | classes
         self.path_of = lru_cache(maxsize=20_000)(self._path_of)
-        self.role_path = lru_cache(maxsize=20_000)(self._role_path)
 
     def entry(self, term: Term) -> Entry:
         return self._entries.get(term) or Entry(label(term, {}), term, term, [], "")
@@ -140,10 +141,6 @@ class Vocabulary:
         ways = ([[key_of(term, step.inverse) for term in step.terms] for step in path] for path in paths)
         return ["".join(keys) for way in ways for keys in product(*way)]
 
-    def _role_path(self, key: str) -> str:
-        """A path as `roles` knows it: `offers/price`."""
-        return "/".join(role_name(step.terms[0]) for step in self.path_of(key))
-
     def _path_of(self, key: str) -> Path:
         """Empty if the key is of a later state of the index."""
         steps = [self._steps.get(key[start : start + KEY_LENGTH]) for start in range(0, len(key), KEY_LENGTH)]
@@ -167,7 +164,10 @@ class Vocabulary:
         return dict(found)
 
     def most_specific(self, classes: Iterable[Term]) -> list[Term]:
-        terms = [term for term in classes if key_of(term) in self.shown_classes]
+        return self.narrowest([term for term in classes if key_of(term) in self.shown_classes])
+
+    def narrowest(self, terms: list[Term]) -> list[Term]:
+        """Those of some classes that are above none of the others."""
         above = {item for term in terms for item in self.ancestors(term) if term not in self.ancestors(item)}
         return sorted((term for term in terms if term not in above), key=self.label)
 
@@ -193,21 +193,24 @@ class Vocabulary:
         if re.match(r"[a-z][a-z+.-]*://|urn:", name):
             name = iri(name.replace("http://schema.org/", SCHEMA.iri))
         known = self.classes if arity == 1 else self.properties
-        if name in known:
-            return (name,)
-        found = [term for term in self.names.get(name, ()) if term in known]
-        wanted = name.casefold()
-        found = found or [
-            term
-            for term, item in known.items()
-            if wanted in (local_name(term).casefold(), item.label.casefold())
-        ]
-        found = found or self._look_up(name, arity)
+        found = self.in_use(name, arity) or self._look_up(name, arity)
         if len(found) > 1:
             found = sorted(
                 set(map(self.usual, found)), key=lambda term: (term not in known, term not in SCHEMA, term)
             )
         return tuple(found)
+
+    def in_use(self, name: str, arity: int) -> list[Term]:
+        """The classes or properties in use that have a name, a label or an IRI."""
+        known = self.classes if arity == 1 else self.properties
+        if name in known:
+            return [name]
+        wanted = name.casefold()
+        return [term for term in self.names.get(name, ()) if term in known] or [
+            term
+            for term, item in known.items()
+            if wanted in (local_name(term).casefold(), item.label.casefold())
+        ]
 
     def paths(self, text: str) -> Paths:
         """Properties joined by `/`, each with `^` before it to go backwards, and `|` between alternatives."""

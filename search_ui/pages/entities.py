@@ -87,7 +87,7 @@ def _entity(name: str, searcher: Searcher) -> Response:
             "other_names": sorted(map(plain, describer.names.values())),
             "part_of": describer.owners(node, 5),
             "also_described_as": describer.repeats(),
-            "highlights": highlights_of(card, searcher.vocabulary) if card else None,
+            "highlights": highlights_of(card.thing_kinds, card.fields) if card else None,
             "ingredients": lines_of(description.properties, ("recipeingredient", "ingredients")),
             "steps": lines_of(description.properties, ("recipeinstructions",)),
         }

@@ -13,21 +13,17 @@ from annotator.responses import as_json, respond, wants_json
 from kb.knowledge import KnowledgeBase
 from kb.model.errors import TooLargeError, UsageError
 from kb.model.threads import in_thread
-from kb.query.formats import csv_cell
+from kb.search.answers import Answer, answer
+from kb.search.bounds import read_bound
 from kb.search.query import MAX_TEXT, Query
 from kb.search.questions.completion import complete
-from kb.search.questions.readings import read
 from kb.search.questions.starters import starters
-from kb.search.results import facets
-from kb.search.results.chips import chips_of, in_words, range_label
-from kb.search.results.choices import site_choices, values_in_use
-from kb.search.results.classes import class_tree, kinds_to_offer
-from kb.search.results.examples import fields_of
-from kb.search.results.hits import Presenter
+from kb.search.results.chips import range_label
+from kb.search.results.classes import kinds_to_offer
 from kb.search.results.ranges import NEVER_SET
-from kb.search.results.selection import Selection
-from kb.search.results.translation import as_sparql, as_web_search
+from kb.search.searcher import Searcher
 from kb.text.conditions import EVERYTHING
+from kb.things.tables import cell_text, csv_line
 from search_ui.pages.links import Links
 from search_ui.parameters import one_of, searching, whole_number
 from search_ui.settings import ServerSettings
@@ -36,10 +32,8 @@ from workers.ingest.order import values_in_order
 PAGE_SIZE, MAX_PAGE_SIZE = 20, 200
 MAX_CSV_ROWS = 100_000
 MAX_FOUND = 200
-_CSV_BATCH = 2000
 _PICTURE = re.compile(r"https?://[^\s\x00-\x1f]+", re.IGNORECASE)
 _LOOPBACK = re.compile(r"http://(127\.0\.0\.1|localhost)[:/]")
-_DEFAULT_COLUMNS = 4
 
 
 def search_blueprint(knowledge: KnowledgeBase, settings: ServerSettings) -> Blueprint:
@@ -59,34 +53,46 @@ def search_blueprint(knowledge: KnowledgeBase, settings: ServerSettings) -> Blue
         asked = Query.from_parameters(request.args.items(multi=True))
         view = one_of("view", ("table" if asked.show else "cards", "cards", "table"))
         format = one_of("format", ("html", "json", "csv"))
-        return searching(knowledge, lambda searcher: answer(read(searcher, asked), asked, view, format))
+        slips = {} if wants_json() or format == "csv" else _slips(asked)
+        usable = asked.without(*(item for item in asked.filters if f"{item.operator}.{item.path}" in slips))
 
-    def answer(readings: list[Selection], asked: Query, view: str, format: str) -> Response:
-        selection, *others = readings
-        if format == "csv":
-            return _download(selection)
-        if request.args.keys() <= {"perspective", "format"} and not wants_json():
-            return _home(knowledge, selection)
-        links = Links(selection.query)
-        data = _results(selection, view) | {
+        def page(searcher: Searcher) -> Response:
+            found = answer(searcher, usable, partial(values_in_order, searcher.record))
+            if format == "csv":
+                return _download(found)
+            if request.args.keys() <= {"perspective", "format"} and not wants_json():
+                return _home(knowledge, found)
+            return results_page(found, asked, view, slips)
+
+        return searching(knowledge, page)
+
+    def results_page(found: Answer, asked: Query, view: str, slips: dict[str, str]) -> Response:
+        links = Links(found.query)
+        data: dict[str, Any] = _results(found, view) | {
             "chips": [
                 {"kind": chip.kind, "text": chip.text, "remove": links.to(chip.without)}
-                for chip in chips_of(selection)
+                for chip in found.chips
             ],
             "readings": [
-                {"reading": in_words(item), "total": item.total, "url": links.to(item.query)}
-                for item in others
+                {"reading": item.text, "total": item.total, "url": links.to(item.query)}
+                for item in found.readings
             ],
-            "web_search": settings.web_search + quote_plus(as_web_search(selection)),
+            "web_search": settings.web_search + quote_plus(found.web_search()),
             "keywords_unavailable": "",
             "engine_unavailable": knowledge.searchers.outage,
         }
+        boxes = [
+            item.path for item in (*data.get("fields", ()), *(each for each in data["facets"] if each.ranges))
+        ]
         return respond(
             "search.html",
             data,
+            400 if slips else 200,
             links=links,
             asked=asked,
             view=view,
+            slips=slips,
+            boxes=boxes,
             range_label=range_label,
             never_set=NEVER_SET,
             Query=Query,
@@ -102,10 +108,22 @@ def search_blueprint(knowledge: KnowledgeBase, settings: ServerSettings) -> Blue
     return blueprint
 
 
-def _home(knowledge: KnowledgeBase, selection: Selection) -> Response:
-    searcher, classes = selection.searcher, class_tree(selection)
+def _slips(query: Query) -> dict[str, str]:
+    """What is wrong with each bound that cannot be read, by the name of its box."""
+    found = {}
+    for operator, path, value in query.filters:
+        if operator in ("min", "max"):
+            try:
+                read_bound(value, operator == "max")
+            except UsageError as error:
+                found[f"{operator}.{path}"] = str(error)
+    return found
+
+
+def _home(knowledge: KnowledgeBase, found: Answer) -> Response:
+    searcher, classes = found.selection.searcher, found.classes()
     data = {
-        "total": selection.total,
+        "total": found.total,
         "documents": searcher.state.documents,
         "sites": len(searcher.tally(EVERYTHING, "sites", 50_000).counts),
         "classes": classes,
@@ -116,50 +134,36 @@ def _home(knowledge: KnowledgeBase, selection: Selection) -> Response:
     return respond("empty.html" if is_empty else "home.html", data, links=Links(Query()))
 
 
-def _table_columns(selection: Selection, common: list[str]) -> list[str]:
-    """The paths that are shown or filtered by; if none is shown, the commonest too."""
-    vocabulary, query = selection.searcher.vocabulary, selection.query
-    names = [*query.show, *(item.path for item in query.filters)]
-    if not query.show and not request.args.get("example"):
-        names += [vocabulary.path_name(vocabulary.path_of(key)) for key in common[:_DEFAULT_COLUMNS]]
-    return list({vocabulary.paths(name): name for name in names}.values())
-
-
-def _results(selection: Selection, view: str) -> dict[str, Any]:
+def _results(found: Answer, view: str) -> dict[str, Any]:
     page, size = whole_number("page", 1, 1), whole_number("size", PAGE_SIZE, 1, MAX_PAGE_SIZE)
-    vocabulary = selection.searcher.vocabulary
-    coverage = facets.common_paths(selection)
+    offset, is_example = (page - 1) * size, bool(request.args.get("example"))
+    columns = found.columns(with_common=not is_example) if view == "table" else list(found.query.show)
     # The engine counts without the interpreter, so the cards are made meanwhile.
-    counting = in_thread(partial(facets.property_facets, selection), coverage)
-    found = selection.page((page - 1) * size, size)
-    common = [item.key for item in coverage]
-    columns = _table_columns(selection, common) if view == "table" else list(selection.query.show)
-    presenter = Presenter(selection, columns, common, partial(values_in_order, selection.searcher.record))
+    counting = in_thread(Answer.facets, found)
     data: dict[str, Any] = {
-        "total": selection.total,
+        "total": found.total,
         "page": page,
-        "pages": ceil(selection.total / size),
-        "hits": presenter.cards(found) if view == "cards" else presenter.rows(found),
-        "columns": [{"path": name, "label": vocabulary.label_of(name)} for name in columns],
-        "reading": in_words(selection),
-        "corrected": any(keyword.typo for keyword in selection.match.keywords),
-        "partial": selection.match.partial,
-        "notes": selection.notes,
-        "catching_up": selection.searcher.is_behind(),
-        "classes": class_tree(selection),
-        "sites": site_choices(selection),
+        "pages": ceil(found.total / size),
+        "hits": found.cards(offset, size) if view == "cards" else found.rows(columns, offset, size),
+        "columns": [{"path": name, "label": found.label_of(name)} for name in columns],
+        "reading": found.reading,
+        "corrected": found.is_corrected,
+        "partial": found.is_partial,
+        "notes": found.notes,
+        "catching_up": found.selection.searcher.is_behind(),
+        "classes": found.classes(),
+        "sites": found.sites(),
         "facets": counting.result(),
-        "sparql": as_sparql(selection),
+        "sparql": found.sparql(),
     }
-    if request.args.get("example"):
-        data["fields"] = fields_of(selection)
+    if is_example:
+        data["fields"] = found.example_fields()
     if path := request.args.get("find", "").strip():
         containing = request.args.get("containing", "").strip()[:MAX_TEXT]
-        choices, count = values_in_use(selection, vocabulary.paths(path), containing, MAX_FOUND)
-        label = vocabulary.label_of(path)
+        choices, count = found.values(path, containing, MAX_FOUND)
         data["found"] = {
             "path": path,
-            "label": label,
+            "label": found.label_of(path),
             "containing": containing,
             "choices": choices,
             "total": count,
@@ -167,40 +171,28 @@ def _results(selection: Selection, view: str) -> dict[str, Any]:
     return data
 
 
-def _download(selection: Selection) -> Response:
-    if selection.total > MAX_CSV_ROWS:
+def _download(found: Answer) -> Response:
+    """The columns of the table that are paths, and then every field."""
+    if found.total > MAX_CSV_ROWS:
         raise TooLargeError(
-            f"A download may have {MAX_CSV_ROWS:,} rows; this search has {selection.total:,}. "
-            "Narrow it, or run its SPARQL."
+            f"A download may have {MAX_CSV_ROWS:,} rows; this search has {found.total:,}. "
+            "Narrow it, or use `shoetree things`."
         )
-    vocabulary = selection.searcher.vocabulary
-    columns = _table_columns(selection, [item.key for item in facets.common_paths(selection)])
-    header = [
-        "id",
-        "label",
-        "types",
-        *(vocabulary.label_of(name) for name in columns),
-        "sources",
-    ]
-    presenter = Presenter(selection, columns, (), partial(values_in_order, selection.searcher.record))
+    paths, names = found.path_columns(), [name for name in found.field_names if name not in ("id", "sources")]
 
     def blocks() -> Iterator[str]:
         # Without the byte order mark, Excel misreads UTF-8.
-        yield "\ufeff" + _csv([header])
-        for offset in range(0, selection.total, _CSV_BATCH):
-            batch = presenter.rows(selection.page(offset, _CSV_BATCH), None)
-            yield _csv(
-                [
+        yield "\ufeff" + csv_line(["id", "label", "types", *map(found.label_of, paths), *names, "sources"])
+        for rows in found.things(paths):
+            yield "".join(
+                csv_line(
                     [hit.id, hit.label, "; ".join(hit.kinds)]
                     + ["; ".join(value.label for value in cell.values) for cell in hit.cells]
+                    + [cell_text(name, fields) for name in names]
                     + [" ".join(hit.sources)]
-                    for hit in batch
-                ]
+                )
+                for _, fields, hit in rows
             )
 
     headers = {"Content-Disposition": "attachment; filename=results.csv"}
     return Response(blocks(), mimetype="text/csv", headers=headers)
-
-
-def _csv(rows: list[list[str]]) -> str:
-    return "".join(",".join(map(csv_cell, row)) + "\r\n" for row in rows)

@@ -4,6 +4,7 @@ import json
 from collections import Counter
 from collections.abc import Iterable
 from dataclasses import asdict
+from functools import partial
 from itertools import islice
 from typing import Annotated, Any
 
@@ -18,13 +19,16 @@ from kb.query.answering import answer
 from kb.query.formats import as_table
 from kb.query.limits import Limits
 from kb.record.position import Position
+from kb.search.answers import thing_named
+from kb.search.searcher import Searcher
 from kb.views.view import View
 from shoetree.assistant import facts as reading
 from shoetree.store import Store
 
 MAX_ITEMS, MAX_TEXT, MAX_ANSWER = 200, 1000, 40_000
 """The most items in a list, characters in a value, and characters in all the items of an answer."""
-_MAX_OFFSET = 10_000
+MAX_PAGE_TEXT = 20_000
+_MAX_OFFSET = 10**9
 _QUERY_LIMITS = Limits(megabytes=100)
 
 Perspective = Annotated[str, Field(description="An ontology to reason with. The default holds every fact.")]
@@ -33,15 +37,15 @@ Offset = Annotated[int, Field(ge=0, le=_MAX_OFFSET, description="How many to ski
 Answer = dict[str, Any]
 
 
-def _clipped(value: Any, key: str = "") -> Any:
+def _clipped(value: Any, key: str = "", items: int = 30) -> Any:
     """Long text is cut, but not a name that must be given back or visited."""
     if isinstance(value, str):
-        most = 3 * MAX_TEXT if key in ("id", "subject", "source", "sources") else MAX_TEXT
+        most = 3 * MAX_TEXT if key in ("id", "subject", "source", "sources", "url", "image") else MAX_TEXT
         return value if len(value) <= most else value[:most] + "…"
     if isinstance(value, list | tuple):
-        return [_clipped(item, key) for item in value[: reading.SOURCES if key == "sources" else 30]]
+        return [_clipped(item, key) for item in value[: reading.SOURCES if key == "sources" else items]]
     if isinstance(value, dict):
-        return {name[:100]: _clipped(item, name) for name, item in islice(value.items(), 30)}
+        return {name[:100]: _clipped(item, name) for name, item in islice(value.items(), 50)}
     return value
 
 
@@ -54,6 +58,22 @@ def _page(name: str, items: Iterable[Any], limit: int, offset: int, total: int) 
             break
         kept.append(item)
     return {name: kept} | ({"next_offset": offset + len(kept)} if offset + len(kept) < total else {})
+
+
+def _present(fields: dict[str, Any]) -> dict[str, Any]:
+    return {name: value for name, value in fields.items() if value is not None}
+
+
+def _described(term: Term, searcher: Searcher) -> Answer:
+    """The fields and the text of the thing that a node is, or describes; nothing if it is no thing."""
+    if not (found := thing_named(searcher, term)):
+        return {}
+    fields, text = found
+    kept = {name: _clipped(value, name, MAX_ITEMS) for name, value in fields.items() if name != "text"}
+    while len(json.dumps(kept, ensure_ascii=False)) > MAX_ANSWER // 2:
+        name = max(kept, key=lambda name: len(json.dumps(kept[name])))
+        kept[name] = kept[name][: len(kept[name]) // 2]
+    return {"fields": kept, "text": text if len(text) <= MAX_PAGE_TEXT else text[:MAX_PAGE_TEXT] + "…"}
 
 
 def _term(view: View, name: str) -> Term:
@@ -77,12 +97,14 @@ class Tools:
         offset: Offset = 0,
         perspective: Perspective = WEB,
     ) -> Answer:
-        """Find things by words. Give a hit's id to `facts` for all that is known of it."""
+        """Find things by words, each with its main `fields`. Give a hit's id to `facts` for all that is known of it."""
         found = self._store.search(
             words, perspective, type=type or None, limit=min(limit, MAX_ITEMS), offset=offset
         )
         summary = {"total": found["total"], "reading": _clipped(found["reading"])}
-        return summary | _page("hits", found["hits"], limit, offset, found["total"])
+        summary |= {key: _clipped(found[key]) for key in ("notes", "partial") if found[key]}
+        hits = (hit | {"fields": _present(hit["fields"])} for hit in found["hits"])
+        return summary | _page("hits", hits, limit, offset, found["total"])
 
     def facts(
         self,
@@ -91,16 +113,19 @@ class Tools:
         offset: Offset = 0,
         perspective: Perspective = WEB,
     ) -> Answer:
-        """A thing's facts, those of its unnamed parts (such as a product's offers), and links to it.
+        """A thing's `fields` and its page's `text`; then its facts, those of its unnamed parts, and links to it.
 
-        Each has the pages that state it, or is marked as inferred.
+        Prefer the fields: they are typed, and `price` is the lowest that a buyer pays now. Each fact has the pages
+        that state it, or is marked as inferred. The fields and the text come only with the first facts.
         """
         view = self._store.knowledge.view(perspective)
+        term = _term(view, thing)
         with view.cursor(self._timeout) as cursor:
-            found = reading.facts_about(view, cursor, _term(view, thing), offset + min(limit, MAX_ITEMS) + 1)
-        if not found:
+            found = reading.facts_about(view, cursor, term, offset + min(limit, MAX_ITEMS) + 1)
+        described = self._store.knowledge.searchers.run(perspective, partial(_described, term))
+        if not found and not described:
             raise QueryError(f"Nothing is known of {thing}. Use `search` to find a thing's id.")
-        return _page("facts", found[offset:], limit, offset, len(found))
+        return ({} if offset else described) | _page("facts", found[offset:], limit, offset, len(found))
 
     def query(
         self,

@@ -23,6 +23,7 @@ _FIRST = (
     "extract",
     "check",
     "search",
+    "things",
     "query",
     "explain",
     "export",

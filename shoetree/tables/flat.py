@@ -1,35 +1,47 @@
-"""One table for a class, as CSV, JSON Lines, Parquet or Arrow."""
+"""One table for a class, with a column for each path of properties, as CSV, JSON Lines, Parquet or Arrow."""
 
+import pickle
+import tempfile
 from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
+from contextlib import suppress
 from itertools import accumulate
-from typing import Any
+from typing import Any, TypeAlias
 
 import orjson
 import pyarrow as pa
 
 from kb.knowledge import KnowledgeBase
-from kb.model.errors import UsageError, closest
+from kb.model.errors import QueryError, UsageError, closest
 from kb.model.namespaces import SCHEMA, TYPE
 from kb.model.terms import Term, is_blank, literal, local_name, namespace_of, plain
 from kb.model.text import counted
 from kb.model.values import display_text
+from kb.ontology.mappings import mapped_terms
 from kb.query.formats import csv_cell
+from kb.search.answers import answer
+from kb.search.query import Query
+from kb.things.tables import SEPARATOR
 from kb.views.view import View
-from shoetree.tables.columns import NUMBERS, typed_column
-from shoetree.tables.things import Path, Thing, things_of
+from shoetree.tables.columns import NUMBERS, TRUTHS, ColumnType, as_number
+from shoetree.tables.paths import Path, Row, field_terms, rows_of
+from shoetree.tables.streams import parquet_blocks
 
 FORMATS = ("csv", "jsonl", "parquet")
 MAX_COLUMNS = 200
 """Unless columns are chosen, a table has the fullest of them, up to this many."""
-SEPARATOR = " | "
 
 _OWN = ("id", "type", "sources")
-Cells = list[list[Term]]
-"""A column: each row's values."""
+Cells: TypeAlias = list[list[Term]]
+"""Some of a column: each row's values."""
 
 
 class FlatTable:
+    """A row for each thing that a search of the class counts.
+
+    Columns and their types depend on all the rows, so these wait in a temporary file, a batch at a time.
+    """
+
     def __init__(
         self,
         knowledge: KnowledgeBase,
@@ -40,92 +52,141 @@ class FlatTable:
         coerce: bool = False,
     ) -> None:
         view = knowledge.view(perspective)
-        name = f"<{type}>" if "://" in type and not type.startswith("<") else type
-        things = things_of(view, knowledge.record, view.naming.resolve(name, 1))
+        classes = view.naming.resolve(f"<{type}>" if "://" in type and not type.startswith("<") else type, 1)
+        found = knowledge.searchers.run(perspective, lambda searcher: answer(searcher, Query(type=type)))
         self._warn = warn or (lambda _: None)
-        paths = _named_paths(view, things)
-        if not things:
+        self._spool = tempfile.TemporaryFile()  # noqa: SIM115
+        filled: Counter[Path] = Counter()
+        for rows in rows_of(view, knowledge.record, found, classes, columns):
+            filled.update(path for row in rows for path in row.values if path != (TYPE,))
+            pickle.dump(rows, self._spool)
+        if not found.total:
             self._warn(f"Nothing is a {type} in the perspective {perspective}.")
-        if not columns and len(paths) > MAX_COLUMNS:
+        self._paths = _named_paths(view, filled)
+        for name in columns if found.total else ():
+            if name not in self._paths and name not in (*_OWN, *found.field_names):
+                _require_path(view, name, type, self._paths)
+                self._warn(f"No {type} has {name}, so that column is empty.")
+        self._names = list(dict.fromkeys(columns or self._fullest()))
+        self._coerced = self._survey({}, coerce=True) if coerce else {}
+        for name, kind in self._coerced.items():
+            if kind.misfits:
+                self._warn(f"Left out of {name}, which holds {kind.family}: {_examples(kind)}.")
+        self._types = self._survey(self._coerced, coerce)
+
+    def _fullest(self) -> list[str]:
+        """A property of a mapped vocabulary has its values in the column of schema.org's."""
+        names = [name for name, path in self._paths.items() if mapped_terms().keys().isdisjoint(path)]
+        if len(names) > MAX_COLUMNS:
             self._warn(
-                f"Kept the {MAX_COLUMNS} fullest of {len(paths):,} columns. Choose others with --columns."
+                f"Kept the {MAX_COLUMNS} fullest of {len(names):,} columns. Choose others with --columns."
             )
-        for column in columns if things else ():
-            if column not in paths and column not in _OWN:
-                close = ", ".join(closest(column, paths, 0.4) or list(paths)[:10])
-                raise UsageError(f"No {type} has the column {column}. Some that there are: {close}.")
-        chosen = columns or ("id", "type", *_arranged(list(paths)[:MAX_COLUMNS]), "sources")
-        self.columns = {name: _cells(things, name, paths.get(name, ())) for name in chosen}
-        self._coerce = coerce
-        for name, cells in self.columns.items() if coerce else ():
-            _, family, misfits = typed_column([term for cell in cells for term in cell], coerce)
-            if dropped := set(misfits):
-                self.columns[name] = [[term for term in cell if plain(term) not in dropped] for cell in cells]
-                self._warn(f"Left out of {name}, which holds {family}: {_examples(misfits)}.")
+        return ["id", "type", *_arranged(names[:MAX_COLUMNS]), "sources"]
+
+    def _batches(self, coerced: dict[str, ColumnType]) -> Iterator[dict[str, Cells]]:
+        self._spool.seek(0)
+        while self._spool.peek(1):
+            rows: list[Row] = pickle.load(self._spool)
+            batch = {
+                name: [_cell(row, name, self._paths.get(name, ())) for row in rows] for name in self._names
+            }
+            yield batch | {
+                name: [_fitting(kind, cell) for cell in batch[name]] for name, kind in coerced.items()
+            }
+
+    def _survey(self, coerced: dict[str, ColumnType], coerce: bool) -> dict[str, ColumnType]:
+        types = {name: ColumnType(coerce) for name in self._names}
+        for batch in self._batches(coerced):
+            for name, cells in batch.items():
+                terms = (term for cell in cells for term in cell)
+                types[name].add(map(as_number, terms) if coerce and not coerced else terms)
+                types[name].is_list |= name == "sources" or any(cell[1:] for cell in cells)
+        return types
 
     def arrow(self) -> Any:
-        return pa.table({name: self._array(name, cells) for name, cells in self.columns.items()})
+        return pa.Table.from_batches(self._record_batches(), self._schema())
 
     def blocks(self, format: str) -> Iterator[bytes]:
-        return {"csv": self._csv, "jsonl": self._json_lines, "parquet": self._parquet}[format]()
+        if format == "parquet":
+            return parquet_blocks(self._schema(), self._record_batches())
+        return self._csv() if format == "csv" else self._json_lines()
 
-    def _array(self, name: str, cells: Cells) -> Any:
-        """A list in each row if any row has several values."""
-        is_list = _is_list(name, cells)
-        terms = (
-            [term for cell in cells for term in cell]
-            if is_list
-            else [next(iter(cell), None) for cell in cells]
-        )
-        array, family, misfits = typed_column(terms, self._coerce)
-        if misfits:
-            self._warn(f"The column {name} is text, because besides {family} it has {_examples(misfits)}.")
-        offsets = pa.array(accumulate(map(len, cells), initial=0), pa.int32())
-        return pa.ListArray.from_arrays(offsets, array) if is_list else array
+    def _schema(self) -> Any:
+        for name, kind in self._types.items():
+            if kind.misfits:
+                self._warn(
+                    f"The column {name} is text, because besides {kind.family} it has {_examples(kind)}."
+                )
+        return pa.schema({name: _arrow_type(kind) for name, kind in self._types.items()})
+
+    def _record_batches(self) -> Iterator[Any]:
+        for batch in self._batches(self._coerced):
+            yield pa.record_batch({name: _array(self._types[name], cells) for name, cells in batch.items()})
 
     def _csv(self) -> Iterator[bytes]:
-        yield (",".join(map(csv_cell, self.columns)) + "\r\n").encode()
-        for row in zip(*self.columns.values(), strict=True):
-            line = ",".join(
-                [csv_cell(SEPARATOR.join(map(display_text, cell))) if cell else "" for cell in row]
+        yield (",".join(map(csv_cell, self._names)) + "\r\n").encode()
+        for batch in self._batches(self._coerced):
+            lines = (
+                ",".join([csv_cell(SEPARATOR.join(map(display_text, cell))) if cell else "" for cell in row])
+                or '""'
+                for row in zip(*batch.values(), strict=True)
             )
-            yield ((line or '""') + "\r\n").encode()
+            yield "".join(f"{line}\r\n" for line in lines).encode()
 
     def _json_lines(self) -> Iterator[bytes]:
-        columns = [_json_column(name, cells, self._coerce) for name, cells in self.columns.items()]
-        for row in zip(*columns, strict=True):
-            yield orjson.dumps(dict(zip(self.columns, row, strict=True)), option=orjson.OPT_APPEND_NEWLINE)
-
-    def _parquet(self) -> Iterator[bytes]:
-        from pyarrow import parquet
-
-        sink = pa.BufferOutputStream()
-        parquet.write_table(self.arrow(), sink, compression="zstd")
-        yield sink.getvalue().to_pybytes()
+        for batch in self._batches(self._coerced):
+            columns = [_json_column(self._types[name], cells) for name, cells in batch.items()]
+            rows = (dict(zip(batch, row, strict=True)) for row in zip(*columns, strict=True))
+            yield b"".join(orjson.dumps(row, option=orjson.OPT_APPEND_NEWLINE) for row in rows)
 
 
-def _examples(values: Sequence[str]) -> str:
-    return repr(values[0][:60]) + (f" and {counted(len(values) - 1, 'other')}" if values[1:] else "")
+def _require_path(view: View, name: str, type: str, paths: dict[str, Path]) -> None:
+    """A column that nothing has must at least be a path of properties that the perspective knows."""
+    with suppress(QueryError):
+        for step in name.split("."):
+            view.naming.resolve(step, 2)
+        return
+    close = ", ".join(closest(name, paths, 0.4) or list(paths)[:10])
+    raise UsageError(f"No {type} has the column {name}. Some that there are: {close}.")
 
 
-def _is_list(name: str, cells: Cells) -> bool:
-    return name == "sources" or any(len(cell) > 1 for cell in cells)
+def _examples(kind: ColumnType) -> str:
+    first, others = kind.misfits[0], kind.misfit_count - 1
+    return repr(first[:60]) + (f" and {counted(others, 'other')}" if others else "")
 
 
-def _json_column(name: str, cells: Cells, coerce: bool) -> list[Any]:
+def _fitting(kind: ColumnType, cell: list[Term]) -> list[Term]:
+    """`4` and `4 servings` are one number."""
+    if kind.family == NUMBERS:
+        cell = list({plain(term): term for term in map(as_number, cell)}.values())
+    return list(filter(kind.fits, cell))
+
+
+def _arrow_type(kind: ColumnType) -> Any:
+    return pa.list_(kind.arrow_type) if kind.is_list else kind.arrow_type
+
+
+def _array(kind: ColumnType, cells: Cells) -> Any:
+    if not kind.is_list:
+        return kind.array([next(iter(cell), None) for cell in cells])
+    offsets = pa.array(accumulate(map(len, cells), initial=0), pa.int32())
+    return pa.ListArray.from_arrays(offsets, kind.array([term for cell in cells for term in cell]))
+
+
+def _json_column(kind: ColumnType, cells: Cells) -> list[Any]:
     """Numbers and truths as such; dates and durations as the page wrote them."""
     terms = [term for cell in cells for term in cell]
-    array, family, misfits = typed_column(terms, coerce)
-    is_native = family in (NUMBERS, "truths") and not misfits and not pa.types.is_decimal(array.type)
-    values = iter(array.to_pylist() if is_native else map(display_text, terms))
-    if _is_list(name, cells):
+    is_native = (
+        kind.family in (NUMBERS, TRUTHS) and not kind.misfits and not pa.types.is_decimal(kind.arrow_type)
+    )
+    values = iter(kind.array(terms).to_pylist() if is_native else map(display_text, terms))
+    if kind.is_list:
         return [[next(values) for _ in cell] for cell in cells]
     return [next(values) if cell else None for cell in cells]
 
 
-def _named_paths(view: View, things: list[Thing]) -> dict[str, Path]:
+def _named_paths(view: View, filled: Counter[Path]) -> dict[str, Path]:
     """Each path that has a value, the fullest first. Properties that share a name are told apart."""
-    filled = Counter(path for thing in things for path in thing.values if path != (TYPE,))
     predicates = {predicate for path in filled for predicate in path}
     shared = Counter([*_OWN, *map(local_name, predicates)])
     names, prefixes = {}, {namespace: prefix for prefix, namespace in view.prefixes.items()}
@@ -147,18 +208,14 @@ def _arranged(names: list[str]) -> list[str]:
     return sorted(names, key=lambda name: places[name.partition(".")[0]])
 
 
-def _cells(things: list[Thing], name: str, path: Path) -> Cells:
+def _cell(row: Row, name: str, path: Path) -> list[Term]:
     if name == "id":
-        return [[] if is_blank(thing.name) else [thing.name] for thing in things]
+        return [] if is_blank(row.name) else [row.name]
     if name == "sources":
-        return [list(map(literal, thing.sources)) for thing in things]
+        return list(map(literal, row.sources))
     if name == "type":
-        return [
-            [literal(local_name(term) or plain(term)) for term in thing.values.get((TYPE,), ())]
-            for thing in things
-        ]
+        stated = [literal(local_name(term) or plain(term)) for term in row.values.get((TYPE,), ())]
+        return stated or field_terms("type", row.fields)
     # schema.org's enumerations read better as InStock than as its URL.
-    return [
-        [literal(local_name(term)) if term in SCHEMA else term for term in thing.values.get(path, ())]
-        for thing in things
-    ]
+    values = [literal(local_name(term)) if term in SCHEMA else term for term in row.values.get(path, ())]
+    return values or field_terms(name, row.fields)

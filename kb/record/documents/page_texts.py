@@ -19,6 +19,11 @@ def sizes(record: Record, urls: Sequence[str]) -> dict[str, tuple[int, int]]:
     return _pairs(record, urls, documents.c.fact_count, sa.func.length(documents.c.facts))
 
 
+def fetch_times(record: Record, urls: Sequence[str]) -> dict[str, float]:
+    """When each stored document was last fetched or loaded, in seconds since 1970."""
+    return {url: time for url, (time, _) in _pairs(record, urls, documents.c.fetched_at, sa.null()).items()}
+
+
 def _pairs(
     record: Record, urls: Sequence[str], *columns: sa.ColumnElement[Any]
 ) -> dict[str, tuple[Any, Any]]:

@@ -1,4 +1,4 @@
-"""Some results in Arrow's tables, which become Python's objects only a few at a time."""
+"""Some things in Arrow's tables, which become Python's objects only a few at a time."""
 
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
@@ -7,9 +7,11 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from kb.search.index.cells import Cells, Fields
+from kb.search.index.cells import Cells, Entries
 from kb.text.token_columns import spaced_tokens
 from kb.text.words import BREAK
+from kb.things.fields.description import Description
+from kb.things.gathering.descriptions import Descriptions, Gathered
 from kb.things.values import without_markup
 
 STEPS = 1 << 20
@@ -18,40 +20,38 @@ _AT_ONCE, _VALUES_AT_ONCE = 250, 5000
 
 
 class Row(NamedTuple):
-    id: int
+    """One thing, with all that its search document is made from."""
+
+    thing: Gathered
+    description: Description
+    entries: Entries
     kind: int
-    address: str
     label: str
     named: bool
-    members: list[int]
     other_names: list[int]
-    classes: list[str]
-    counted_classes: list[str]
-    sources: list[str]
-    sites: list[str]
-    pages: list[int]
-    homes: list[str]
-    title: str
-    language: str
     parts: list[int]
     links: list[int]
     names: str
     other_titles: str
     size: int
-    summary: str | None
     text: str
     """The tokens of its texts."""
     linked: str
     """The tokens of the labels of what it links to."""
-    fields: Fields
 
 
 class Batch:
-    """`rows` and `cells` are in the order of their things, and give texts as row numbers of `values`."""
+    """`rows` and `cells` are in the order of their `things`, and give texts as row numbers of `values`."""
 
-    def __init__(self, rows: pa.Table, cells: pa.Table, values: pa.Table, keys: Sequence[str]) -> None:
-        self._rows, self._cells, self._keys = _whole(rows), _whole(cells), keys
-        self._values = _whole(values)
+    def __init__(
+        self,
+        things: Descriptions,
+        rows: pa.RecordBatch,
+        cells: pa.RecordBatch,
+        values: pa.RecordBatch,
+        keys: Sequence[str],
+    ) -> None:
+        self._things, self._rows, self._cells, self._values, self._keys = things, rows, cells, values, keys
 
     def __len__(self) -> int:
         return len(self._rows)
@@ -60,23 +60,20 @@ class Batch:
         values, ids = _with_words(self._values), np.asarray(self._rows["id"])
         things = np.searchsorted(ids, self._cells["thing"])
         for start in range(0, len(ids), _AT_ONCE):
-            *columns, summary, text, linked = self._rows.slice(start, _AT_ONCE).columns
-            columns += [values["text"].take(summary), *(_joined(values, item) for item in (text, linked))]
+            _, *columns, text, linked = self._rows.slice(start, _AT_ONCE).columns
+            columns += [_joined(values, item) for item in (text, linked)]
             first, end = np.searchsorted(things, [start, start + _AT_ONCE])
             cells = self._cells.slice(first, end - first)
             cells = cells.set_column(0, "thing", pa.array(things[first:end] - start))
             cells = cells.set_column(1, "path", self._spelt(cells["path"]))
-            fields = Cells(cells, values, len(summary)).fields()
-            yield list(map(Row, *(column.to_pylist() for column in columns), fields))
+            entries = Cells(cells, values, len(text)).entries()
+            described = zip(*self._things.read(start, _AT_ONCE), strict=True)
+            yield list(map(Row, *described, entries, *(column.to_pylist() for column in columns)))
 
     def _spelt(self, paths: pa.Array) -> pa.DictionaryArray:
         encoded = paths.dictionary_encode()
         names = [_path(self._keys, number) for number in encoded.dictionary.to_pylist()]
         return pa.DictionaryArray.from_arrays(encoded.indices, pa.array(names, pa.string()))
-
-
-def _whole(table: pa.Table) -> pa.RecordBatch:
-    return pa.record_batch([column.combine_chunks() for column in table.columns], table.column_names)
 
 
 def _with_words(values: pa.RecordBatch) -> pa.RecordBatch:

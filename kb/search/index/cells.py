@@ -1,13 +1,13 @@
-"""Things' values, sorted into the fields of their search documents.
+"""Things' values, along paths of properties, sorted into the entries of their search documents.
 
 There is a cell for each value along each path of a thing. They are judged a column at a time.
 
 | column | holds |
 | --- | --- |
 | `thing`, `path` | the thing's place among those in hand; the path's key, dictionary-encoded |
-| `held`, `shown`, `code` | whether filters use it, whether a page said it this way, and whether it is no amount |
+| `shown`, `code` | whether a page said it this way, and whether it is no amount |
 | `is_open` | whether it is a node that the document does not describe |
-| `holder`, `value` | a number for the node that has it, and its row in the table of values |
+| `value` | its row in the table of values |
 """
 
 from dataclasses import dataclass, field
@@ -27,13 +27,16 @@ from kb.things.vocabulary import KEY_LENGTH
 
 T = TypeVar("T")
 Mask: TypeAlias = NDArray[np.bool_]
-KeptValue: TypeAlias = tuple[int, int, str, str]
+KeptValue: TypeAlias = tuple[int, str, str]
 
 _LONGEST_CHOICE, _LONGEST_VALUE = 80, 2000
+_MOST_SAID = 400_000
 
 
 @dataclass(slots=True)
-class Fields:
+class Entries:
+    """What a search document has for filters, facets and its card."""
+
     saying: str
     tags: list[str]
     columns: dict[str, list[str]] = field(default_factory=dict)
@@ -62,13 +65,13 @@ class Cells:
         is_first = (np.diff(self._things, prepend=-1) | np.diff(self._paths.indices, prepend=-1)) != 0
         self._starts, self._runs = np.flatnonzero(is_first), np.cumsum(is_first) - 1
         self._sizes = np.diff(self._starts, append=len(cells))
-        self._held, self._shown, self._is_open = map(self._own, ("held", "shown", "is_open"))
+        self._shown, self._is_open = self._own("shown"), self._own("is_open")
         self._kinds, self._is_url = self._of_value("kind"), self._of_value("is_url")
         self._has_key, bare = self._of_value("has_key"), self._of_value("bare")
         is_amount = self._of_value("is_date") | self._of_value("has_scale") & ~self._own("code")
         # Words after a number may be its unit, as in `250 kcal`; in a longer list they are more like `2 g salt`.
-        self._is_amount = self._held & is_amount & (bare | (self._sizes[self._runs] <= 2))
-        self._is_text = self._held & ~(self._is_amount & bare)
+        self._is_amount = is_amount & (bare | (self._sizes[self._runs] <= 2))
+        self._is_text = ~(self._is_amount & bare)
 
     def _own(self, name: str) -> NDArray[Any]:
         return np.asarray(self._cells[name])
@@ -85,13 +88,13 @@ class Cells:
     def _any(self, mask: Mask) -> list[bool]:
         return (np.bincount(self._runs[mask], minlength=len(self._starts)) > 0).tolist()  # type: ignore[no-any-return]
 
-    def fields(self) -> list[Fields]:
-        found = list(map(Fields, self._sayings(), self._tags()))
+    def entries(self) -> list[Entries]:
+        found = list(map(Entries, self._sayings(), self._tags()))
         keyed, lengths = self._is_text & self._has_key, self._of_value("label_length")
         is_choice = keyed & self._shown & (lengths > 0) & (lengths <= _LONGEST_CHOICE)
         measures = (self._taken(name, self._is_amount).to_pylist() for name in ("ordinal", "bucket", "scale"))
         names = self._paths.dictionary.to_pylist()
-        for fields, path, size, card, keys, amounts, has_choice, is_shown, has_open, has_long in zip(
+        for entries, path, size, card, keys, amounts, has_choice, is_shown, has_open, has_long in zip(
             map(found.__getitem__, self._things[self._starts].tolist()),
             map(names.__getitem__, self._paths.indices.take(self._starts).to_pylist()),
             self._sizes.tolist(),
@@ -99,27 +102,27 @@ class Cells:
             self._by_run(self._taken("key", keyed).to_pylist(), keyed),
             self._by_run(list(zip(*measures, strict=True)), self._is_amount),
             self._any(is_choice & (self._is_open | (self._kinds != Kind.IRI))),
-            self._any(self._held & self._shown),
-            self._any(self._held & self._is_open),
+            self._any(self._shown),
+            self._any(self._is_open),
             self._any(self._is_text & ~self._has_key & (self._kinds > Kind.IRI)),
             strict=True,
         ):
-            fields.card[path] = size, sorted(card)[:MAX_CARD_VALUES] if len(card) > 1 else card
+            entries.card[path] = size, sorted(card)[:MAX_CARD_VALUES] if len(card) > 1 else card
             if amounts:
                 amounts.sort()
                 for ordinal, _, scale in amounts:
-                    fields.numbers.setdefault(("d" if scale == DATE else "n") + path, []).append(ordinal)
+                    entries.numbers.setdefault(("d" if scale == DATE else "n") + path, []).append(ordinal)
                 keys += (bucket for _, bucket, _ in amounts if bucket)
             if keys:
-                fields.columns[path] = list(set(keys)) if len(keys) > 1 else keys
+                entries.columns[path] = list(set(keys)) if len(keys) > 1 else keys
             if amounts and is_shown:
-                fields.coverage.append(f"{path}:{amounts[0][2]}")
+                entries.coverage.append(f"{path}:{amounts[0][2]}")
             elif has_choice:
-                fields.coverage.append(f"{path}:text")
+                entries.coverage.append(f"{path}:text")
             if has_open:
-                fields.open_paths.append(path)
+                entries.open_paths.append(path)
             if has_long:
-                fields.open_paths.append(f"long:{path}")
+                entries.open_paths.append(f"long:{path}")
         return found
 
     def _cards(self) -> list[list[KeptValue]]:
@@ -131,7 +134,7 @@ class Cells:
             )
         labels = pc.coalesce(labels, texts)
         labels = pc.if_else((kinds <= Kind.IRI) | (kinds == Kind.BOOLEAN), labels, "")
-        columns = self._own("holder")[mask].tolist(), kinds.tolist(), texts.to_pylist(), labels.to_pylist()
+        columns = kinds.tolist(), texts.to_pylist(), labels.to_pylist()
         return self._by_run(list(zip(*columns, strict=True)), mask)
 
     def _tags(self) -> list[list[str]]:
@@ -145,6 +148,12 @@ class Cells:
         names, paths = self._paths.dictionary, self._paths.indices
         is_direct = np.asarray(pc.equal(pc.binary_length(names), KEY_LENGTH).take(paths))
         mask = self._is_text & self._of_value("has_words") & (self._shown | is_direct)
+        # Many paths may lead to one long text.
+        sizes = np.cumsum(
+            np.where(mask, np.asarray(pc.binary_length(self._values["words"]).take(self._places)), 0)
+        )
+        before = np.concatenate([[0], sizes])[_bounds(self._things, self._count)[self._things]]
+        mask &= sizes - before <= _MOST_SAID
         keys = pc.utf8_slice_codeunits(names, 0, KEY_LENGTH).take(paths.filter(mask))
         said = prefixed(self._taken("words", mask), keys)
         lists = pa.ListArray.from_arrays(_bounds(self._things[mask], self._count), said)

@@ -19,7 +19,7 @@ from kb.search.index.documents import UNSTATED, DocumentMaker
 from kb.search.state import State, Subject
 from kb.text.conditions import EVERYTHING, Tagged, WithId, all_of, any_of
 from kb.text.index import Engine, Order, Reader, SearchDocument
-from kb.things.gathering.places import affected_pages
+from kb.things.gathering.pages import affected_pages
 from kb.things.gathering.tables import TermTables, meanings
 from kb.things.terms import TermReader
 from kb.things.vocabulary import Vocabulary

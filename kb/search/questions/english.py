@@ -1,5 +1,7 @@
 """The English that questions are asked in. Properties and classes go by their local names, in lower case."""
 
+from kb.things.fields.offers import IN_STOCK, NOT_FOR_SALE
+
 
 def _phrases(text: str) -> list[str]:
     return [" ".join(item.split()) for item in text.split(",")]
@@ -70,6 +72,73 @@ TOPICS = {
 """Words that say what the amount after them is."""
 DOLLARS = ("USD", "CAD", "AUD", "NZD", "SGD", "HKD")
 
+SHARED_SIGNS = {
+    "$": DOLLARS,
+    "dollar": DOLLARS,
+    "¥": ("JPY", "CNY"),
+    "kr": ("SEK", "NOK", "DKK", "ISK"),
+    "rs": ("INR", "PKR", "LKR", "NPR"),
+}
+"""Signs that several currencies have. A question means the first of them that its things are priced in."""
+CURRENCY_CODES = _names(
+    """aed ars aud bgn brl cad chf clp cny czk dkk hkd huf idr ils inr isk jpy krw mxn myr nok nzd pkr pln ron sar
+    sek sgd thb uah zar"""
+)
+"""Those that are no English word, and so may be typed in lower case."""
+POUNDS = _names("quid pound pounds")
+PERIODS = {
+    phrase: period
+    for period, others in (
+        ("hour", "hourly, an hour, /hr"),
+        ("day", "daily"),
+        ("week", "weekly"),
+        ("month", "monthly"),
+        ("year", "yearly, annually, per annum"),
+    )
+    for phrase in _phrases(f"a {period}, per {period}, /{period}, {others}")
+}
+"""What may follow a salary."""
+STOCK = {
+    **dict.fromkeys(_phrases("in stock, available now"), IN_STOCK),
+    **dict.fromkeys(_phrases("out of stock, sold out, not in stock"), NOT_FOR_SALE),
+}
+"""The values of `availability` that each phrase asks for."""
+
+FIELD_MEASURES = {
+    MONEY: _names("price salary"),
+    RATING: ("rating",),
+    VOTES: ("rating_count",),
+    "duration": ("total_minutes",),
+    "energy": ("calories",),
+    "servings": ("servings",),
+    "date": _names("start published"),
+}
+"""The fields that each kind of amount means."""
+PROPERTY_FIELDS = {
+    name: field
+    for field, names in {
+        "price": "price lowPrice",
+        "salary": "baseSalary",
+        "rating": "ratingValue",
+        "rating_count": "ratingCount reviewCount",
+        "total_minutes": "totalTime",
+        "prep_minutes": "prepTime",
+        "cook_minutes": "cookTime",
+        "calories": "calories",
+        "servings": "recipeYield",
+        "published": "datePublished datePosted",
+        "modified": "dateModified",
+        "start": "startDate",
+        "end": "endDate",
+    }.items()
+    for name in _names(names)
+}
+"""The field that is meant when a question names one of these properties."""
+TELLING_FIELDS = _names(
+    """authors brand cuisine category diets performers directors employer employment_type organizer publisher
+    section city"""
+)
+"""The fields whose values a question may name with no other word, as in `Italian recipes`."""
 MEASURES = {
     MONEY: _names("price lowPrice baseSalary salary cost"),
     RATING: _names("ratingValue rating"),
@@ -80,7 +149,7 @@ MEASURES = {
     "mass": _names("weight"),
     "date": _names("startDate datePublished datePosted uploadDate releaseDate dateCreated dateModified"),
 }
-"""The properties that each kind of amount usually means, the likeliest first."""
+"""The properties that each kind of amount usually means on things that lack those fields, the likeliest first."""
 WRAPPERS = _names("value minValue amount")
 """Properties that only hold the amount of the one before them."""
 SORTS = {
@@ -107,7 +176,8 @@ _PLACES = _names(
     "location jobLocation address areaServed contentLocation spatialCoverage homeLocation workLocation"
 )
 _MAKERS = _names(
-    "author creator performer brand manufacturer byArtist director organizer hiringOrganization publisher"
+    """authors author creator performers performer brand manufacturer byArtist directors director organizer employer
+    hiringOrganization publisher"""
 )
 PREPOSITIONS = {
     "with": _INGREDIENTS,
@@ -116,7 +186,9 @@ PREPOSITIONS = {
     "in": _PLACES,
     "near": _PLACES,
     "at": (*_PLACES, *_names("hiringOrganization worksFor")),
-    "from": _names("publisher site_name brand manufacturer recipeCuisine countryOfOrigin author"),
+    "from": _names(
+        "publisher site_name brand manufacturer cuisine recipeCuisine countryOfOrigin authors author"
+    ),
     "about": _names("about keywords articleSection mentions"),
     "of": (),
     "for": (),

@@ -6,6 +6,7 @@ from itertools import groupby
 from typing import NamedTuple
 
 from kb.model.terms import Term
+from kb.model.text import counted
 from kb.search.query import Filter, Query
 from kb.search.questions import english
 from kb.search.questions.lexicon import LONGEST_PHRASE, lexicon_of
@@ -18,6 +19,7 @@ from kb.things.values import DATE
 from kb.things.vocabulary import Path, key_of
 
 _LISTED = re.compile(r"\s*(?:,|&|\band\b|\bnor\b)\s*", re.IGNORECASE)
+_STOCK = {tuple(phrase.split()): values for phrase, values in english.STOCK.items()}
 _WEAK = ("of", "for", "at")
 _MISSING = {
     "": "it does not say of what. Add a unit or a property, as in “under 30 minutes”",
@@ -73,6 +75,7 @@ class Interpretation:
         for limit in self._question.limits:
             if self._is_free(limit.start, limit.end):
                 self._apply(limit)
+        self._read_stock()
         before = self._candidate()
         self._read_clauses()
         found, rest = self._candidate(), self._rest()
@@ -90,6 +93,8 @@ class Interpretation:
                 self._chooser.having(rest).items(),
                 key=lambda item: (not self._chooser.is_familiar(item[0]), -item[1]),
             )
+            # A property that a field reads would only repeat the field's reading.
+            having = [item for place, item in enumerate(having) if not place or item[1] != having[0][1]]
             for key, count in having[:2]:
                 is_meant = self._chooser.is_familiar(key) and count > max(self._chooser.called(rest), 1)
                 query = self._query.adding(self._chooser.filter("with", [key], rest))
@@ -189,14 +194,34 @@ class Interpretation:
             for operator, value in (("min", limit.least), ("max", limit.most))
             if value
         ]
-        self._query = self._query.adding(
-            *filters, *(self._chooser.in_currency(limit.currencies) if limit.currencies else ())
-        )
+        self._query = self._query.adding(*filters)
+        if measure == english.MONEY and self._chooser.has_unconverted_prices(path):
+            self._notes.append(
+                "Things with no price field were compared by number alone, whatever their currency."
+            )
         if limit.descending is not None and not self._query.sort:
             self._query = self._query.but(sort="-" * limit.descending + path)
             self._is_ordered = True
         self._take(start, end)
         self._is_sure |= is_sure or self._has_class
+
+    def _read_stock(self) -> None:
+        for span in spans_of(self._question, _STOCK):
+            if not self._is_free(span.start, span.end):
+                continue
+            text = self._question.text(span.start, span.end)
+            if self._chooser.has_field("availability"):
+                filters, silent = self._chooser.availability_filters(_STOCK[span.phrase])
+                self._query, self._is_sure = self._query.adding(*filters), True
+                self._take(span.start, span.end)
+                if silent:
+                    self._notes.append(f"“{text}” left out {counted(silent, 'thing')} with no availability.")
+            elif self._has_class:
+                self._notes.append(
+                    f"“{text}” was not applied: none of these things says whether it is in stock."
+                )
+                self._take(span.start, span.end, counts=False)
+                self._merit, self._is_sure = self._merit + 0.25, True
 
     def _read_clauses(self) -> None:
         """Each run of words is cut at its prepositions and properties, and read from its end."""
@@ -280,7 +305,11 @@ class Interpretation:
                 else []
             )
         if found:
-            return [chooser.filter("with", list(found)[: 1 if word == "by" else 4], text)]
+            return [
+                chooser.filter(
+                    "with", chooser.with_others(found, text) if word == "by" else list(found)[:4], text
+                )
+            ]
         if not self._has_class:
             return []
         if fitting and word in ("in", "near", "by"):

@@ -1,4 +1,4 @@
-"""Choosing the property that a condition means, from its unit or its preposition and the values in use."""
+"""Choosing the field or property that a condition means, from its unit or its preposition and the values in use."""
 
 from collections import Counter
 from collections.abc import Iterator, Sequence
@@ -7,28 +7,32 @@ from functools import cached_property
 from kb.model.sites import site_named
 from kb.model.terms import iri, term_id
 from kb.model.values import Kind
+from kb.search.field_paths import MONEY_FIELDS, PREFIX, field_key, field_of, field_path, kinds_with
 from kb.search.query import Filter
 from kb.search.questions import english
 from kb.search.questions.question import Limit
 from kb.search.results.cards import Card
-from kb.search.results.filters import condition_of
+from kb.search.results.filters import condition_of, without_fields
 from kb.search.results.keywords import in_name, match_keywords
+from kb.search.results.money import Amounts
 from kb.search.results.value_tests import phrases_of
 from kb.search.searcher import Coverage, Searcher
-from kb.text.conditions import Between, Condition, Matching, Saying, WithId, all_of, any_of
+from kb.text.conditions import Between, Condition, InColumn, Matching, Saying, WithId, all_of, any_of
 from kb.text.index import Order
 from kb.text.words import keywords, tokens
 from kb.things import roles
+from kb.things.kinds import KINDS
 from kb.things.values import DATE, IRI_MARK, NUMBER
 from kb.things.vocabulary import KEY_LENGTH, MAX_ALTERNATIVES, Path, Step, role_name
 
 _TRIED_PROPERTIES, _MOST_SITES = 30, 5000
+_KIND_NAMES = tuple(kind.name for kind in KINDS)
 _ALL_COUNT = (english.MONEY, english.VOTES)
 """Pages give these under one property or another, so all of them count."""
 
 
 class Chooser:
-    """Looks at the things that meet `among`."""
+    """The chooser of fields and properties for the things that meet `among`."""
 
     def __init__(self, searcher: Searcher, among: Condition) -> None:
         self._searcher, self._vocabulary, self._among = searcher, searcher.vocabulary, among
@@ -44,56 +48,111 @@ class Chooser:
         return "|".join(self._vocabulary.path_name(self._vocabulary.path_of(key)) for key in keys)
 
     def measured(self, limit: Limit, named: Sequence[Path]) -> str:
-        """The path for an amount or a date; empty if these things have none. `named` are those that were named."""
+        """The fields and paths for an amount or a date, as alternatives; empty if these things have none.
+
+        `named` are the paths that the question named.
+        """
+        if named:
+            meant = (english.PROPERTY_FIELDS.get(self._measure_name(path)) for path in named)
+            fields = tuple(dict.fromkeys(filter(None, meant)))[:1]
+        else:
+            fields = (
+                ("salary",)
+                if limit.is_salary
+                else english.FIELD_MEASURES.get(limit.measure or english.MONEY, ())
+            )
+        paths = tuple(map(field_path, fields))
+        others = Chooser(self._searcher, all_of(self._among, without_fields(paths))) if paths else self
+        found = [self._in_currency(name, limit.currencies) for name in fields if self.has_field(name)]
+        if self._searcher.count(others._among):
+            found += filter(None, [others._named_path(limit, named) if named else others._usual_paths(limit)])
+        return "|".join("|".join(found).split("|")[:MAX_ALTERNATIVES])
+
+    def has_field(self, name: str) -> bool:
+        return any(item.key == field_key(name) for item in self._coverage)
+
+    def _in_currency(self, name: str, currencies: tuple[str, ...]) -> str:
+        """A field's path, with the first of some currencies that these things have."""
+        if not currencies or not (path := field_of(field_path(name))) or name not in MONEY_FIELDS:
+            return PREFIX + name
+        used = Amounts(self._searcher, path, self._among).currencies
+        return f"{PREFIX}{name}:{next((code for code in currencies if code in used), currencies[0])}"
+
+    def _named_path(self, limit: Limit, named: Sequence[Path]) -> str:
         for path in named:
-            keys = self._searcher.keys((path,))
             kinds = "dn" if limit.measure in ("", DATE) else "n"
-            valued = any_of(*(Between(kind + key) for key in keys or () for kind in kinds))
+            valued = any_of(
+                *(Between(kind + key) for key in self._searcher.keys((path,)) or () for kind in kinds)
+            )
             if self._searcher.count(all_of(self._among, valued)):
                 return self._vocabulary.path_name(path)
-        if named:
-            return ""
-        sized = [item for item in self._coverage if item.scale != "text"]
+        return ""
+
+    def _usual_paths(self, limit: Limit) -> str:
+        sized = [item for item in self._coverage if item.scale != "text" and not self._is_field(item.key)]
         measure = limit.measure or english.MONEY
         usual = english.MEASURES.get(measure, ())
         ranked = sorted(
             (usual.index(name), -item.things, item.key)
             for item in sized
-            if (name := self._measure_name(item.key)) in usual and (item.scale == DATE) == (measure == DATE)
+            if (name := self._measure_name(self._vocabulary.path_of(item.key))) in usual
+            if (item.scale == DATE) == (measure == DATE)
         )
         if ranked:
             return self._name(
                 *[key for *_, key in ranked][: MAX_ALTERNATIVES if measure in _ALL_COUNT else 1]
             )
+        if (
+            self._searcher.count(all_of(self._among, InColumn("kinds", _KIND_NAMES)))
+            and measure in english.FIELD_MEASURES
+        ):
+            sized = [item for item in sized if self._vocabulary.is_declared(item.key)]
         alike = [
             item for item in sized if item.scale == (limit.measure or NUMBER) and len(item.key) == KEY_LENGTH
         ]
         return self._name(alike[0].key) if alike and (limit.measure == DATE or len(alike) == 1) else ""
 
-    def _measure_name(self, key: str) -> str:
+    def _is_field(self, key: str) -> bool:
+        return field_of(self._vocabulary.path_of(key)) is not None
+
+    def _measure_name(self, path: Path) -> str:
         """The property that gives a thing's own measure. Its video's length, or the price of postage, is none."""
-        names = [name for name in self._names(key) if name not in english.WRAPPERS]
+        names = [name for step in path if (name := role_name(step.terms[0])) not in english.WRAPPERS]
         return names[-1] if names and all(name in roles.MEASURE_HOLDERS for name in names[:-1]) else ""
 
-    def in_currency(self, currencies: tuple[str, ...]) -> list[Filter]:
-        """Filters that keep out prices in other currencies, if there are any."""
-        used = [
-            item.key
-            for item in self._coverage
-            if self._measure_name(item.key) in ("pricecurrency", "currency", "salarycurrency")
-        ]
-        codes = {code.upper() for key in used for code in self._searcher.tally(self._among, key, 200).counts}
-        if not currencies or codes <= set(currencies):
-            return []
-        return [
-            Filter("is", self._name(*used[:MAX_ALTERNATIVES]), code)
-            for code in sorted(codes & set(currencies)) or currencies[:1]
-        ]
+    def availability_filters(self, wanted: tuple[str, ...]) -> tuple[list[Filter], int]:
+        """Filters for those of some values of `availability` that are in use, and how many products give none."""
+        key = field_key("availability")
+        used = self._searcher.tally(self._among, key, len(wanted) * 10).counts
+        values = [value for value in wanted if value.lower() in used] or wanted[:1]
+        products = self._searcher.count(all_of(self._among, InColumn("kinds", kinds_with(["availability"]))))
+        return [Filter("is", f"{PREFIX}availability", value) for value in values], products - sum(
+            used.values()
+        )
+
+    def has_unconverted_prices(self, path: str) -> bool:
+        """Whether some of the things along a path's alternatives have currencies, but no field to compare them by."""
+        paths = self._vocabulary.paths(path)
+        others = self._searcher.coverage(all_of(self._among, without_fields(paths)))
+        return not all(map(field_of, paths)) and any(
+            "currency" in self._names(item.key)[-1] for item in others
+        )
 
     @cached_property
     def _properties(self) -> list[str]:
-        """The keys of the first steps that lead to words, the commonest first."""
-        return list(dict.fromkeys(item.key[:KEY_LENGTH] for item in self._coverage if item.scale == "text"))
+        """The keys of the telling fields, and then of the first steps that lead to words, the commonest first."""
+        keys = dict.fromkeys(item.key[:KEY_LENGTH] for item in self._coverage if item.scale == "text")
+        fields = [key for key in map(field_key, english.TELLING_FIELDS) if key in keys]
+        return fields + [key for key in keys if not self._is_field(key)]
+
+    def with_others(self, found: dict[str, int], text: str) -> list[str]:
+        """The first key; and if that is a field's, the first property under which things without it have the words."""
+        first, *rest = found
+        others = Chooser(
+            self._searcher, all_of(self._among, without_fields((self._vocabulary.path_of(first),)))
+        )
+        paths = [key for key in rest if not self._is_field(key)]
+        return [first, *list(others.having(text, paths))[:1]] if self._is_field(first) else [first]
 
     def fitting(self, preposition: str) -> list[str]:
         """The properties in use that a preposition usually means, by their names and then by their ranges."""
@@ -123,7 +182,7 @@ class Chooser:
         return self._searcher.count(all_of(self._among, in_name(text).condition))
 
     def is_familiar(self, key: str) -> bool:
-        return self._names(key)[0] in roles.FAMILIAR_PROPERTIES
+        return self._is_field(key)
 
     def sites(self, text: str) -> list[str]:
         """Those that words name: `seriouseats.com`, or `Serious Eats`."""

@@ -9,12 +9,14 @@ from kb.model.parsing import CURRENCY, currency_of, read_duration, read_price
 from kb.search.bounds import read_amount, write_number
 from kb.search.questions import english
 from kb.search.questions.dates import is_relative, read_period
+from kb.things.fields.money import PERIODS_IN_A_YEAR
 from kb.things.units import UNITS
 from kb.things.values import DATE, DURATION
 
 T = TypeVar("T")
 
 _WORD = re.compile(r'"[^"]*"|[<>]=?|,(?![0-9])|(?:[^\s<>,]|,(?=[0-9]))+')
+_PER = re.compile(r"(?<=[0-9k])/(?=(?:hr|hour|day|week|month|year)\b)")
 _LONGEST = 6
 _TIME_WORD = re.compile(r"(?:min|hour|hr|sec|day|week)|[0-9] ?h(?![a-z])")
 _WITH_UNIT = re.compile(r"([0-9][0-9.,]*)(\+?)[ -]?([^\W\d_]+)")
@@ -43,6 +45,7 @@ class Limit(NamedTuple):
     """False if its words may as well be part of a name, as in `5 star hotel`."""
     descending: bool | None = None
     """For an order."""
+    is_salary: bool = False
 
 
 def amount_of(text: str) -> Amount | None:
@@ -52,15 +55,19 @@ def amount_of(text: str) -> Amount | None:
         if unit := UNITS.get(match[3]):
             return Amount(round(number * unit.size, 9), unit.scale, factor=unit.size)
         if measure := english.AMOUNT_WORDS.get(match[3]):
-            return Amount(number, measure, ("GBP",) if match[3][0] in "pq" else ())
+            return Amount(
+                number,
+                measure,
+                ("GBP",) if match[3] in english.POUNDS else ("USD",) if measure == english.MONEY else (),
+            )
         if match[3] == "k":
             return Amount(number * 1000)
     if re.fullmatch(r"-?[0-9][0-9.,]*\+?", text):
         return None if (number := read_amount(text.removesuffix("+"))) is None else Amount(number)
     thousands = 1000 if re.search("[0-9]k$", text) else 1
     text = re.sub(
-        r"\b(?:cad|aud|chf|jpy|sek|nok|dkk|pln|inr)\b",
-        lambda code: code[0].upper(),
+        r"(?<![a-z])[a-z]{3}(?![a-z])",
+        lambda code: code[0].upper() if code[0] in english.CURRENCY_CODES else code[0],
         text.removesuffix("k") if thousands > 1 else text,
     )
     if (
@@ -73,13 +80,15 @@ def amount_of(text: str) -> Amount | None:
     return Amount(
         float(price.amount) * thousands,
         english.MONEY,
-        (code,) if code else english.DOLLARS if "$" in text or "dollar" in text else (),
+        (code,)
+        if code
+        else english.SHARED_SIGNS.get(sign[0].removesuffix("s") if "dollar" in text else sign[0], ()),
     )
 
 
 class Question:
     def __init__(self, text: str, today: date) -> None:
-        self.words: list[str] = _WORD.findall(text.rstrip("?!. "))
+        self.words: list[str] = _WORD.findall(_PER.sub(" /", text.rstrip("?!. ")))
         self.lower = [word.lower().replace("’", "'") for word in self.words]
         self._today = today
         self.opening = 0
@@ -109,8 +118,19 @@ class Question:
         place = self.opening
         while place < len(self.words):
             limit = self._order(place) or self._dates(place) or self._span(place) or self._bound(place)
+            limit = limit and self._for_a_year(limit)
             place = limit.end if limit else place + 1
             yield from [limit] if limit else []
+
+    def _for_a_year(self, limit: Limit) -> Limit:
+        """`over $20 an hour` as a yearly salary."""
+        if limit.measure != english.MONEY or not (found := self._phrase(limit.end, english.PERIODS)):
+            return limit
+        times = PERIODS_IN_A_YEAR[english.PERIODS[found[0]]]
+        least, most = (
+            end and write_number(round(float(end) * times, 2)) for end in (limit.least, limit.most)
+        )
+        return limit._replace(end=found[1], least=least, most=most, is_salary=True)
 
     def _order(self, start: int) -> Limit | None:
         if self.lower[start] == "upcoming":

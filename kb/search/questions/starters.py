@@ -15,6 +15,7 @@ from kb.search.results.selection import Selection
 from kb.search.searcher import Searcher
 from kb.text.conditions import EVERYTHING
 from kb.things import roles
+from kb.things.kinds import KINDS
 from kb.things.vocabulary import role_name
 
 _COUNT, _CLASSES = 4, 8
@@ -33,7 +34,7 @@ def _starters(searcher: Searcher) -> list[str]:
 
     def rank(term: Term) -> tuple[int, float]:
         name = "" if term.startswith("<urn:shoe:") else role_name(term)
-        familiar = roles.FAMILIAR_CLASSES[:6]
+        familiar = [kind.name.lower() for kind in KINDS[:6]]
         # The classes at the top of a hierarchy, such as Agent, are words that nobody would type.
         return familiar.index(name) if name in familiar else len(familiar), -sizes[term] / (
             1 + above[term]
@@ -73,7 +74,9 @@ def _clauses(selection: Selection) -> Iterator[str]:
         )
         if facet.ranges:
             middle = facet.ranges[len(facet.ranges) > 2]
-            if last == "totaltime":
+            if not middle.max:
+                continue
+            if last == "total_minutes":
                 hours = float(middle.max) / 60
                 yield (
                     f"under {counted(int(hours), 'hour')}"
@@ -82,14 +85,15 @@ def _clauses(selection: Selection) -> Iterator[str]:
                 )
             elif last == "price":
                 step = 10 ** len(str(int(abs(float(middle.max))))[1:])
-                yield f"under {math.ceil(float(middle.max) / step) * step}"
-            elif last in ("startdate", "datepublished", "dateposted"):
+                yield f"under {math.ceil(float(middle.max) / step) * step} {facet.unit}".strip()
+            elif last in ("start", "published"):
                 year = max(facet.ranges, key=lambda item: item.count).max[:4]
-                yield f"{'in' if last == 'startdate' else 'from'} {year}"
+                yield f"{'in' if last == 'start' else 'from'} {year}"
             elif facet.kind == "number":
                 plain.append(f"with {words} under {middle.max}")
         elif facet.choices[0].count > 1 and 3 < len(label := facet.choices[0].label) < 32:
             preposition = next((word for word in ("in", "by") if first in PREPOSITIONS[word]), "")
+            preposition = "in" if first == "city" else preposition
             if preposition:
                 yield f"{preposition} {label}"
             plain.append(

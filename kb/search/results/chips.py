@@ -6,7 +6,9 @@ from typing import NamedTuple
 
 from kb.model.terms import plain, term_id
 from kb.search.bounds import read_amount
+from kb.search.field_paths import field_of
 from kb.search.query import Filter, Query
+from kb.search.results.choices import choice_text
 from kb.search.results.ranges import NEVER_SET
 from kb.search.results.selection import Selection
 from kb.search.results.value_tests import named_term
@@ -45,16 +47,20 @@ def scale_of(selection: Selection, paths: Paths) -> str:
     return next((item.scale for item in selection.searcher.coverage(EVERYTHING) if item.key in keys), "")
 
 
+def unit_of(scale: str) -> str:
+    return "minutes" if scale == DURATION else BASE_UNITS.get(scale, "")
+
+
 def chips_of(selection: Selection) -> Iterator[Chip]:
     query, vocabulary = selection.query, selection.searcher.vocabulary
     if selection.classes:
         label = " or ".join(dict.fromkeys(map(vocabulary.class_label, selection.classes)))
         yield Chip("class", "Class", label, query.but(type=""))
     for paths, filters in selection.paths.items():
-        name = vocabulary.short_label(paths[0])
+        name, field = vocabulary.short_label(paths[0]), field_of(paths[0])
         bounds = [item for item in filters if item.operator in ("min", "max")]
         for item in (item for item in filters if item not in bounds):
-            label = value_label(selection, item)
+            label = choice_text(field, value_label(selection, item))
             text = (
                 label if item.operator == "is" else "without " * (item.operator == "without") + f"“{label}”"
             )
@@ -64,7 +70,7 @@ def chips_of(selection: Selection) -> Iterator[Chip]:
             text = range_label(
                 ends.get("min"),
                 ends.get("max"),
-                "minutes" if scale == DURATION else BASE_UNITS.get(scale, ""),
+                field.currency if field and field.currency else unit_of(scale),
             )
             yield Chip("property", name, text, query.without(*bounds))
     for site in query.sites:

@@ -4,14 +4,20 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from kb.model.values import Kind
+from kb.search.field_paths import FieldPath, field_of
+from kb.search.index.fields import texts_of
 from kb.search.query import LOCAL_FILES
 from kb.search.results.cards import Card
+from kb.search.results.filters import require_indexed
+from kb.search.results.highlights import member_text
 from kb.search.results.selection import Selection
 from kb.search.results.value_tests import named_term
 from kb.search.searcher import Searcher
 from kb.search.state import NO_SITE
 from kb.text.conditions import Condition, InColumn
 from kb.text.index import Order, Tally
+from kb.text.snippets import clipped
+from kb.things.fields.table import FieldType
 from kb.things.values import BUCKET_MARK, IRI_MARK, Shown, readable, shown, text_key
 from kb.things.vocabulary import Paths
 
@@ -56,6 +62,15 @@ def site_choices(selection: Selection) -> list[Choice]:
     return [Choice(site, site, count, site in selection.query.sites) for site, count in named]
 
 
+def choice_text(path: FieldPath | None, text: str) -> str:
+    """A value of a field as a facet or a chip shows it."""
+    if path and path.field.name == "language":
+        from babel import Locale
+
+        return str(Locale("en").languages.get(text, text))
+    return member_text(text) if path and path.field.type in (FieldType.MEMBER, FieldType.MEMBERS) else text
+
+
 def show_key(searcher: Searcher, column: str, key: str) -> Shown:
     """A key has lost its case and accents, so ask a thing that has the value."""
     labels = searcher.labels
@@ -69,8 +84,12 @@ def show_key(searcher: Searcher, column: str, key: str) -> Shown:
         if address
         else shown(Kind.STRING, text, text, width=_WIDTH)
     )
+    path = field_of(searcher.vocabulary.path_of(column))
     for item in searcher.reader.search(InColumn(column, (key,)), Order("standing"), 0, 1):
-        for value in Card(item, searcher.vocabulary).values(column):
+        card = Card(item, searcher.vocabulary)
+        for text in texts_of(path.field.type, card.fields.get(path.field.name, [])) if path else ():
+            labels[column, text_key(text)] = Shown(clipped(choice_text(path, text), _WIDTH), "text", "", text)
+        for value in card.values(column):
             item_shown = value.show(width=_WIDTH)
             labels[column, value.key] = (
                 item_shown._replace(value=value.label) if value.kind == Kind.BOOLEAN else item_shown
@@ -106,14 +125,16 @@ def values_in_use(
 ) -> tuple[list[Choice], int]:
     """The first values of a path among the results, its own filters aside; and how many there are."""
     searcher, pieces = selection.searcher, text_key(containing).split()
-    keys = searcher.keys(paths)
+    require_indexed(paths)
+    field = field_of(paths[0])
+    keys = [field.key] if field else searcher.keys(paths)
     if keys and len(keys) == 1:
         tally = searcher.tally(selection.without(paths), keys[0], _MOST_KEYS)
-        if not tally.others and not any(key[0] == BUCKET_MARK for key in tally.counts):
+        if field or (not tally.others and not any(key[0] == BUCKET_MARK for key in tally.counts)):
             kept = {
                 key: count
                 for key, count in tally.counts.items()
-                if all(piece in key.partition(IRI_MARK)[0] for piece in pieces)
+                if key[0] != BUCKET_MARK and all(piece in key.partition(IRI_MARK)[0] for piece in pieces)
             }
             return key_choices(selection, paths, keys[0], tally._replace(counts=kept), limit), len(kept)
     from kb.search.results.columns import counted_values

@@ -7,6 +7,7 @@ from kb.model.terms import Term, plain
 from kb.search.results.choices import Choice, exact_counts
 from kb.search.results.selection import Selection
 from kb.things import roles
+from kb.things.kinds import KINDS
 from kb.things.vocabulary import Vocabulary, key_of, role_name
 
 MAX_CLASSES = 120
@@ -87,7 +88,7 @@ def kinds_to_offer(tree: list[Branch]) -> list[Branch]:
     every = [item for top in tree for item in (top, *top.descendants())]
     names = {item.id: role_name(f"<{item.id}>") for item in every if not item.id.startswith("urn:shoe:")}
     largest = {names.get(item.id): item for item in sorted(every, key=lambda item: item.count)}
-    familiar = [largest[name] for name in roles.FAMILIAR_CLASSES if name in largest]
+    familiar = [largest[name] for name in (kind.name.lower() for kind in KINDS) if name in largest]
     taken = {id(branch) for item in familiar for branch in (item, *item.descendants())}
 
     def others(branch: Branch) -> list[Branch]:

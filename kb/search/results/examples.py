@@ -7,8 +7,11 @@ from kb.model.namespaces import is_built_in
 from kb.model.rules import relation_of
 from kb.model.terms import Term, term_id
 from kb.reasoning.sql import TYPE_ID, among, keep, scalar
+from kb.search.field_paths import field_of, field_path
 from kb.search.results.columns import MAX_THINGS, keep_pairs, labelling
+from kb.search.results.facets import common_fields
 from kb.search.results.selection import Selection
+from kb.search.searcher import Coverage
 from kb.text.conditions import EVERYTHING, Tagged
 from kb.things import roles
 from kb.things.gathering.tables import keep_ids
@@ -38,9 +41,10 @@ def fields_of(selection: Selection) -> list[Field]:
     members = Tagged(tuple(map(key_of, selection.classes))) if selection.classes else EVERYTHING
     coverage = {vocabulary.path_of(item.key): item for item in searcher.coverage(members)}
     asked = {paths[0] for paths in (*selection.paths, *map(vocabulary.paths, selection.query.show))}
-    counts = {path: item.things for path, item in coverage.items()} | _counts(
-        selection, asked - coverage.keys()
-    )
+    own = _own_fields(selection, coverage, asked)
+    asked = {path for path in asked if not field_of(path)}
+    counts = {path: item.things for path, item in coverage.items() if not field_of(path)}
+    counts |= _counts(selection, asked - coverage.keys())
     reader = TermReader(searcher.view())
     groups = _declared(selection, reader)
     for path in counts:
@@ -49,15 +53,15 @@ def fields_of(selection: Selection) -> list[Field]:
                 path, "one step away" if path[1:] else "inverse" if path[0].inverse else "in use"
             )
     # What is declared may not be in use, and so not in the index's vocabulary.
-    vocabulary = reader.vocabulary((), {term for path in groups for step in path for term in step.terms})
-    fields, alike = [], Counter(map(vocabulary.path_label, groups))
+    declared = reader.vocabulary((), {term for path in groups for step in path for term in step.terms})
+    fields, alike = [], Counter([*map(declared.path_label, groups), *(item.label for item in own)])
     definitions = searcher.view().perspective.definitions
     for path, group in groups.items():
         if path in asked or role_name(path[0].terms[0]) not in roles.PLUMBING:
             definition = definitions.get(path[-1].terms[0])
-            name, label = vocabulary.path_name(path), vocabulary.path_label(path)
+            name, label = declared.path_name(path), declared.path_label(path)
             if alike[label] > 1:
-                label = vocabulary.with_ontology(label, path[-1].terms[0])
+                label = declared.with_ontology(label, path[-1].terms[0])
             scale = coverage[path].scale if path in coverage else "text"
             kind = scale if scale in ("text", DATE, DURATION) else NUMBER
             description = definition.description[:200] if definition else ""
@@ -66,7 +70,20 @@ def fields_of(selection: Selection) -> list[Field]:
             )
     fields.sort(key=lambda item: (item[0], -item[1].count, GROUPS.index(item[1].group), item[1].label))
     kept = [item for _, item in fields[:MAX_FIELDS]]
-    return sorted(kept, key=lambda item: (GROUPS.index(item.group), not item.count, item.label))
+    return own + sorted(kept, key=lambda item: (GROUPS.index(item.group), not item.count, item.label))
+
+
+def _own_fields(selection: Selection, coverage: dict[Path, Coverage], asked: set[Path]) -> list[Field]:
+    """The fields of things that the search uses, and those that people narrow the results' kinds by."""
+    vocabulary, found = selection.searcher.vocabulary, []
+    usual = (vocabulary.path_of(item.key) for item in common_fields(selection))
+    for path in dict.fromkeys((*usual, *sorted(asked))):
+        if named := field_of(path):
+            used = coverage.get(field_path(named.field.name), Coverage(named.key, "text", 0))
+            kind = used.scale if used.scale in ("text", DATE, DURATION) else NUMBER
+            label = f"{named.field.label} ({named.currency})" if named.currency else named.field.label
+            found.append(Field(vocabulary.path_name(path), label, "fields", kind, used.things))
+    return found
 
 
 def _counts(selection: Selection, further: set[Path]) -> dict[Path, int]:

@@ -3,8 +3,12 @@
 from collections.abc import Sequence
 from functools import partial
 
+from kb.model.codes import as_gtin
+from kb.model.errors import QueryError
 from kb.model.terms import term_id
+from kb.search.field_paths import FieldPath, field_of, kinds_with
 from kb.search.query import Filter
+from kb.search.results.money import Amounts
 from kb.search.results.value_tests import ValueTest, tests_of
 from kb.search.searcher import Searcher
 from kb.text.conditions import (
@@ -19,6 +23,7 @@ from kb.text.conditions import (
     all_of,
     any_of,
 )
+from kb.text.words import tokens
 from kb.things.values import BUCKET_MARK, IRI_MARK
 from kb.things.vocabulary import KEY_LENGTH, Paths
 
@@ -26,11 +31,48 @@ _MOST_KEYS = 50_000
 
 
 def condition_of(searcher: Searcher, paths: Paths, filters: Sequence[Filter]) -> Condition:
-    each = (
-        searcher.remember((paths, test), partial(_condition, searcher, paths, test))
-        for test in tests_of(filters)
-    )
-    return all_of(*each)
+    """Among alternatives, a path of properties counts only for the things whose kinds lack the fields."""
+    require_indexed(paths)
+    others = tuple(path for path in paths if not field_of(path))
+    found = [_of_field(searcher, path, filters) for path in filter(None, map(field_of, paths))]
+    if others:
+        tests = tests_of(filters)
+        each = (
+            searcher.remember((others, test), partial(_condition, searcher, others, test)) for test in tests
+        )
+        found.append(all_of(*each, without_fields(paths)))
+    return any_of(*found)
+
+
+def require_indexed(paths: Paths) -> None:
+    for found in filter(None, map(field_of, paths)):
+        if not found.field.is_indexed:
+            raise QueryError(
+                f"A search can show the field {found.field.name}, but cannot filter or sort by it."
+            )
+
+
+def without_fields(paths: Paths) -> Condition:
+    """The things of the kinds that have none of the fields among some paths."""
+    kinds = kinds_with(found.field.name for found in map(field_of, paths) if found)
+    return Not(InColumn("kinds", kinds)) if kinds else EVERYTHING
+
+
+def _of_field(searcher: Searcher, path: FieldPath, filters: Sequence[Filter]) -> Condition:
+    if path.field.name == "gtin":
+        filters = [item._replace(value=as_gtin(item.value) or item.value) for item in filters]
+    return all_of(*(_field_test(searcher, path, test) for test in tests_of(filters)))
+
+
+def _field_test(searcher: Searcher, path: FieldPath, test: ValueTest) -> Condition:
+    if path.currency:
+        amounts = Amounts(searcher, path)
+        return any_of(*(amounts.within(least, most) for kind, least, most in test.spans if kind == "n"))
+    found = _from_index(searcher, [path.key], test._replace(things=()))
+    if found is None:
+        # It has too many values to look through them for pieces of words.
+        found = all_of(*(Saying(path.key, (tuple(tokens(piece)),)) for piece in test.pieces if tokens(piece)))
+    return all_of(InColumn("paths", (f"{path.key}:text",)), Not(found)) if test.negated else found
 
 
 def _condition(searcher: Searcher, paths: Paths, test: ValueTest) -> Condition:

@@ -1,31 +1,30 @@
-"""What a result of a familiar kind shows at a glance: a picture, stars, a price, a time, when and where."""
+"""What a card shows of a thing's fields at a glance: a picture, stars, a price, a time, when and where."""
 
-import re
-from collections.abc import Callable, Iterator
-from contextlib import suppress
+from collections.abc import Callable
 from dataclasses import dataclass, field
-from datetime import datetime
+from datetime import datetime, time
 from decimal import Decimal
 from typing import NamedTuple
 
-from kb.model.parsing import read_price
-from kb.model.values import Kind
-from kb.search.bounds import read_amount
-from kb.search.results.cards import Card, CardValue
+from kb.model.verbalize import as_words
+from kb.search.index.fields import other_prices
 from kb.text.snippets import clipped
-from kb.things import roles
-from kb.things.values import DURATION, duration_text, iri_label, number_text, quantity_of
-from kb.things.vocabulary import Vocabulary, capitalised
+from kb.things.fields.amounts import BEST_RATING
+from kb.things.fields.moments import PartialDate, as_date
+from kb.things.fields.table import FIELDS, Fields, FieldType
+from kb.things.kinds import Kind
+from kb.things.units import UNITS
+from kb.things.values import duration_text, number_text
+from kb.things.vocabulary import capitalised
 
-_PICTURE_PATHS = [f"{name}{file}" for name in roles.PICTURES for file in ("/contentUrl", "/url", "")]
-_DATE = re.compile(r"(\d{4}-\d\d-\d\d)(?:[T ](\d\d:\d\d))?")
+_WIDTH, _LISTED, _SUMMARY_FIELDS = 90, 2, 4
 
 
 class Rating(NamedTuple):
     value: str
     best: str
     stars: float
-    """Out of five, to the nearest half."""
+    """To the nearest half."""
     votes: int | None
 
 
@@ -37,7 +36,7 @@ class Detail(NamedTuple):
 @dataclass
 class Highlights:
     kind: str
-    """One of `roles.FAMILIAR_CLASSES`."""
+    """The name of the thing's first kind, in lower case."""
     picture: str = ""
     rating: Rating | None = None
     price: str = ""
@@ -48,214 +47,151 @@ class Highlights:
         return vars(self) | {"rating": self.rating and self.rating._asdict(), "details": details}
 
 
-def _number(values: list[CardValue]) -> float | None:
-    return next((number for value in values if (number := read_amount(value.text)) is not None), None)
-
-
-def _picture(card: Card) -> str:
-    urls = (value.text.strip() for path in _PICTURE_PATHS for value in card.first(path))
-    # An image's own IRI is often the page's, with a fragment.
-    found = next((url for url in urls if re.fullmatch(r"(https?:)?//[^\s#]+", url, re.IGNORECASE)), "")
-    return f"https:{found}" if found.startswith("//") else found
-
-
-def _rating(card: Card) -> Rating | None:
-    value = _number(card.first("aggregateRating/ratingValue"))
-    best = _number(card.first("aggregateRating/bestRating")) or 5
-    count = _number(card.first("aggregateRating/ratingCount", "aggregateRating/reviewCount"))
-    if not value or not 0 < value <= best or count == 0:
-        return None
-    return Rating(
-        number_text(round(value, 1)),
-        number_text(best),
-        round(value / best * 10) / 2,
-        int(count) if count and count > 0 else None,
-    )
-
-
-def money(amount: Decimal, currency: str) -> str:
+def money_text(amount: float, currency: str | None) -> str:
     from babel.numbers import format_currency, format_decimal
 
-    if not re.fullmatch("[A-Z]{3}", currency) or amount.adjusted() > 15:
-        return format_decimal(amount, locale="en") if amount.adjusted() <= 15 else ""
-    return format_currency(amount, currency, locale="en").removesuffix(".00")
+    exact = Decimal(repr(amount))
+    if not currency:
+        return format_decimal(exact, locale="en", decimal_quantization=False)
+    return format_currency(exact, currency, locale="en", decimal_quantization=False).removesuffix(".00")
 
 
-def _amounts(card: Card, names: tuple[str, ...], currencies: list[CardValue]) -> str:
-    """The least and the most, in the first currency."""
-    codes = {value.holder: value.words.upper() for value in currencies}
-    usual = currencies[0].words.upper() if currencies else ""
-    values = (value for name in names for value in card.first(name))
-    prices = [
-        price
-        for value in values
-        if (price := read_price(value.text, currency=codes.get(value.holder, usual)))
-    ]
-    amounts = [price.amount for price in prices if price.currency == prices[0].currency and price.amount >= 0]
-    return (
-        " – ".join(money(amount, prices[0].currency) for amount in sorted({min(amounts), max(amounts)}))
-        if amounts
-        else ""
-    )
+def member_text(name: str) -> str:
+    """`OutOfStock` as `Out of stock`, and `EventPostponed` as `Postponed`."""
+    return capitalised(as_words(name.removeprefix("Event").removesuffix("Diet") or name))
 
 
-def _price(card: Card) -> str:
-    for holder in ("offers/", "offers/priceSpecification/", "offers/offers/", ""):
-        currencies = card.first(f"{holder}priceCurrency", "offers/priceCurrency", "priceCurrency")
-        if text := _amounts(card, (f"{holder}price", f"{holder}lowPrice", f"{holder}highPrice"), currencies):
-            return text
-    return ""
-
-
-def _salary(card: Card) -> str:
-    names = (
-        "baseSalary/value/minValue",
-        "baseSalary/value/maxValue",
-        "baseSalary/value/value",
-        "baseSalary/value",
-        "baseSalary",
-    )
-    amounts = _amounts(card, names, card.first("baseSalary/currency", "salaryCurrency"))
-    period = _words("baseSalary/value/unitText", "baseSalary/unitText")(card).lower()
-    return f"{amounts} per {period}" if amounts and period else amounts
-
-
-def _words(*paths: str, most: int = 2) -> Callable[[Card], str]:
-    def words(card: Card) -> str:
-        texts = (
-            iri_label(value.text) if value.kind != Kind.IRI and "schema.org/" in value.text else value.words
-            for value in card.first(*paths)
-            if value.kind == Kind.IRI or "://" not in value.text or "schema.org/" in value.text
-        )
-        found = [
-            capitalised(text.replace("_", " ").lower()) if re.fullmatch("[A-Z]+(_[A-Z]+)+", text) else text
-            for text in texts
-        ]
-        return clipped(", ".join(list(dict.fromkeys(filter(None, found)))[:most]), 70)
-
-    return words
-
-
-def _time(*paths: str) -> Callable[[Card], str]:
-    def time(card: Card) -> str:
-        sizes = (quantity_of(value.kind, value.text, None) for path in paths for value in card.first(path))
-        return next(
-            (duration_text(size.number) for size in sizes if size and size.scale == DURATION and size.number),
-            "",
-        )
-
-    return time
-
-
-def _date(*paths: str, with_time: bool = False) -> Callable[[Card], str]:
+def date_text(text: str, with_time: bool = False) -> str:
     """As the page wrote it, in its own time zone."""
-
-    def date(card: Card) -> str:
-        for value in card.first(*paths):
-            if match := _DATE.match(value.text):
-                with suppress(ValueError):
-                    day = datetime.fromisoformat(match[1])
-                    text = f"{day.day} {day:%b} {day.year}"
-                    return (
-                        f"{day:%a} {text}, {match[2]}"
-                        if with_time and match[2] not in (None, "00:00")
-                        else text
-                    )
-        return _words(*paths, most=1)(card)
-
-    return date
+    day = as_date(text)
+    if isinstance(day, PartialDate):
+        return f"{day:%b} {day.year}" if "-" in text else text
+    written = f"{day.day} {day:%b} {day.year}"
+    has_time = isinstance(day, datetime) and day.time() != time()
+    return f"{day:%a} {written}, {day:%H:%M}" if with_time and has_time else written
 
 
-def _place(holder: str) -> Callable[[Card], str]:
-    def place(card: Card) -> str:
-        parts = [holder.removesuffix("/")] if holder else []
-        parts += [f"{holder}address", *([] if holder else ["address/streetAddress"])]
-        parts += [
-            f"{holder}address/addressLocality",
-            f"{holder}addressLocality",
-            f"{holder}address/addressRegion",
-        ]
-        return clipped(
-            ", ".join(dict.fromkeys(filter(None, (_words(part, most=1)(card) for part in parts)))), 90
-        )
-
-    return place
-
-
-def _measure(path: str, unit: str) -> Callable[[Card], str]:
-    def measure(card: Card) -> str:
-        for value in sorted(card.first(path), key=lambda value: -len(value.text)):
-            size = quantity_of(value.kind, value.text, None)
-            if not size or size.number:
-                return f"{number_text(round(size.number))} {unit}" if size else clipped(value.words, 40)
-        return ""
-
-    return measure
+def field_text(name: str, fields: Fields) -> str:
+    """A field for people to read."""
+    value, type = fields[name], FIELDS[name].type
+    if name in ("price", "high_price", "regular_price", "salary_min", "salary_max"):
+        return money_text(value, fields.get("currency"))
+    match type:
+        case FieldType.MOMENT:
+            return date_text(value, name in ("start", "end"))
+        case FieldType.MINUTES:
+            return duration_text(value)
+        case FieldType.NUMBER | FieldType.COUNT:
+            return number_text(value)
+        case FieldType.MEMBER:
+            return member_text(value)
+        case FieldType.TRUTH:
+            return "Yes" if value else "No"
+        case FieldType.TEXTS | FieldType.MEMBERS:
+            more = f" and {len(value) - _LISTED} more" if value[_LISTED:] else ""
+            return ", ".join(value[:_LISTED]) + more
+        case FieldType.OFFERS | FieldType.VARIANTS:
+            return f"{len(value):,}"
+    return str(value)
 
 
-_AUTHOR, _PUBLISHED = (
-    ("By", _words("author", "creator")),
-    ("Published", _date("datePublished", "uploadDate", "dateCreated")),
-)
-_CONTACT = (("Address", _place("")), ("Phone", _words("telephone", most=1)))
-_DETAILS: dict[str, tuple[tuple[str, Callable[[Card], str]], ...]] = {
-    "recipe": (
-        ("Time", _time("totalTime", "cookTime", "prepTime")),
-        ("Makes", _measure("recipeYield", "servings")),
-        ("Energy", _measure("nutrition/calories", "kcal")),
-        _AUTHOR,
+def _range(fields: Fields, *names: str) -> str:
+    return " – ".join(dict.fromkeys(field_text(name, fields) for name in names if name in fields))
+
+
+def _price(fields: Fields) -> str:
+    others = (money_text(price, currency) for currency, price in other_prices(fields).items())
+    return " or ".join([_range(fields, "price", "high_price"), *others][: _LISTED + 1])
+
+
+def _salary(fields: Fields) -> str:
+    text = _range(fields, "salary_min", "salary_max")
+    if ("salary_min" in fields) != ("salary_max" in fields):
+        text = f"{'from' if 'salary_min' in fields else 'up to'} {text}"
+    return f"{text} per {fields['salary_period']}" if text and "salary_period" in fields else text
+
+
+def _makes(fields: Fields) -> str:
+    """The page's words if they say what is made, as in `12 rolls`."""
+    words = fields.get("makes", "").lower().split()
+    is_servings = all(not word.isalpha() or word == "serves" or word in UNITS for word in words)
+    if "servings" in fields and is_servings:
+        return f"{number_text(fields['servings'])} {'serving' if fields['servings'] == 1 else 'servings'}"
+    return clipped(fields.get("makes", ""), 40)
+
+
+def _energy(fields: Fields) -> str:
+    return f"{number_text(fields['calories'])} kcal" if "calories" in fields else ""
+
+
+def _where(fields: Fields) -> str:
+    places = (fields.get("venue"), fields.get("city") or fields.get("address"))
+    online = "Online" if fields.get("online") else "Remote" if fields.get("remote") else None
+    return ", ".join(dict.fromkeys(filter(None, (*places, online))))
+
+
+def _status(fields: Fields) -> str:
+    return field_text("status", fields) if fields.get("status", "EventScheduled") != "EventScheduled" else ""
+
+
+_BY, _PUBLISHED = ("By", "authors"), ("Published", "published")
+_AVAILABILITY, _CONTACT = ("Availability", "availability"), (("Address", "address"), ("Phone", "telephone"))
+_DETAILS: dict[str, tuple[tuple[str, str | Callable[[Fields], str]], ...]] = {
+    "Recipe": (("Time", "total_minutes"), ("Makes", _makes), ("Energy", _energy), _BY),
+    "Product": (
+        ("Regular price", "regular_price"),
+        _AVAILABILITY,
+        ("Brand", "brand"),
+        ("Variants", "variants"),
     ),
-    "product": (
-        ("Availability", _words("offers/availability", "availability", most=1)),
-        ("Brand", _words("brand", "manufacturer", most=1)),
-    ),
-    "event": (
-        ("When", _date("startDate", with_time=True)),
-        ("Where", _place("location/")),
-        ("With", _words("performer")),
-    ),
-    "article": (_AUTHOR, _PUBLISHED, ("In", _words("publisher", "site_name", most=1))),
-    "jobposting": (
-        ("Employer", _words("hiringOrganization", most=1)),
-        ("Where", _place("jobLocation/")),
+    "Event": (("Status", _status), ("When", "start"), ("Where", _where), ("With", "performers")),
+    "Article": (_BY, _PUBLISHED, ("In", "publisher")),
+    "JobPosting": (
+        ("Employer", "employer"),
+        ("Where", _where),
         ("Salary", _salary),
-        ("Terms", _words("employmentType")),
-        ("Posted", _date("datePosted")),
+        ("Terms", "employment_type"),
+        ("Posted", "published"),
     ),
-    "dataset": (
-        ("By", _words("creator", "publisher", "author")),
-        ("Updated", _date("dateModified", "datePublished")),
-        ("Formats", _words("distribution/encodingFormat", "encodingFormat", most=4)),
-        ("Covers", _words("temporalCoverage", "spatialCoverage", most=1)),
-    ),
-    "course": (("By", _words("provider", "author")),),
-    "book": (_AUTHOR, _PUBLISHED),
-    "movie": (("Director", _words("director")), ("Length", _time("duration")), _PUBLISHED),
-    "softwareapplication": (("Runs on", _words("operatingSystem")), _AUTHOR),
-    "videoobject": (("Length", _time("duration")), _PUBLISHED, _AUTHOR),
-    "person": (
-        ("Job", _words("jobTitle")),
-        ("Works for", _words("worksFor", "affiliation")),
-        ("Born", _date("birthDate")),
-        *_CONTACT,
-    ),
-    "organization": (
-        *_CONTACT,
-        ("Serves", _words("servesCuisine")),
-        ("Prices", _words("priceRange", most=1)),
-    ),
-    "place": _CONTACT,
+    "Dataset": (_BY, _PUBLISHED, ("Updated", "modified"), ("Formats", "formats"), ("Covers", "coverage")),
+    "Course": (("By", "provider"),),
+    "Book": (_BY, _PUBLISHED),
+    "Movie": (("Director", "directors"), ("Length", "total_minutes"), _PUBLISHED),
+    "SoftwareApplication": (("Runs on", "operating_system"), _BY),
+    "VideoObject": (("Length", "total_minutes"), _PUBLISHED, _BY),
+    "Person": (("Job", "job_title"), ("Works for", "employer"), ("Born", "born"), *_CONTACT),
+    "Organization": (*_CONTACT, ("Serves", "cuisine"), ("Prices", "price_range")),
+    "Place": _CONTACT,
 }
+"""The lines of each kind's card: a label, and a field or a function of the fields."""
 
 
-def familiar_kinds(card: Card, vocabulary: Vocabulary) -> Iterator[str]:
-    names = {name for term in card.specific_classes for name in vocabulary.roles_of(term)}
-    return (name for name in roles.FAMILIAR_CLASSES if name in names)
-
-
-def highlights_of(card: Card, vocabulary: Vocabulary) -> Highlights | None:
-    """None for a thing of no familiar kind."""
-    if not (kind := next(familiar_kinds(card, vocabulary), "")):
+def highlights_of(kinds: tuple[Kind, ...], fields: Fields) -> Highlights | None:
+    """None for a thing of no kind."""
+    if not kinds:
         return None
-    details = [Detail(label, text) for label, read in _DETAILS[kind] if (text := read(card))]
-    return Highlights(kind, _picture(card), _rating(card), _price(card), details)
+    details = []
+    for label, source in _DETAILS[kinds[0].name]:
+        text = source(fields) if callable(source) else field_text(source, fields) if source in fields else ""
+        if text:
+            details.append(Detail(label, clipped(text, _WIDTH)))
+    rating = None
+    if stars := fields.get("rating"):
+        rating = Rating(
+            number_text(stars), str(BEST_RATING), round(stars * 2) / 2, fields.get("rating_count")
+        )
+    return Highlights(kinds[0].name.lower(), fields.get("image", ""), rating, _price(fields), details)
+
+
+def summary_columns(kinds: tuple[Kind, ...]) -> list[str]:
+    """The few fields that a table for people has room for."""
+    return ["name", *(kinds[0].facets[:_SUMMARY_FIELDS] if len(kinds) == 1 else ["type"]), "url"]
+
+
+def summary_text(name: str, fields: Fields) -> str:
+    if name in _WITH_RANGES:
+        return _WITH_RANGES[name](fields)
+    return field_text(name, fields) if name in fields else ""
+
+
+_WITH_RANGES = {"price": _price, "salary": _salary}

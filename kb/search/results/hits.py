@@ -3,22 +3,29 @@
 from collections import defaultdict
 from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import NamedTuple, TypeAlias
+from typing import Any, NamedTuple, TypeAlias
 
 from kb.model.terms import Term, iri
 from kb.model.values import Kind
+from kb.search.field_paths import PREFIX, FieldPath, field_of, field_path
+from kb.search.index.fields import texts_of
 from kb.search.results.cards import Card, CardValue
-from kb.search.results.highlights import Highlights, highlights_of
-from kb.search.results.ordering import as_on_page
+from kb.search.results.highlights import Highlights, highlights_of, summary_text
+from kb.search.results.page_order import as_on_page
 from kb.search.results.selection import Selection
 from kb.text.index import Found
 from kb.text.snippets import Highlighter, Piece, clipped
 from kb.things import roles
+from kb.things.fields.table import FieldType
+from kb.things.kinds import columns_of
 from kb.things.values import MAX_CARD_VALUES, Shown, quantity_of
 from kb.things.vocabulary import Paths, role_name
 
 MAX_VALUES = 12
 _CARD_LINES, _CARD_VALUES = 4, 3
+_NOT_IN_A_HIT = frozenset(
+    ("text", "ingredients", "steps", "offers", "variants", "sources", "fetched", "guessed")
+)
 
 PageValues: TypeAlias = Callable[
     [Sequence[str], Collection[Term] | None], Mapping[str, Mapping[tuple[Term, Term], Sequence[Term]]]
@@ -46,10 +53,23 @@ class Hit:
     snippet: list[Piece] = field(default_factory=list)
     cells: list[Cell] = field(default_factory=list)
     highlights: Highlights | None = None
+    fields: dict[str, Any] = field(default_factory=dict)
+    """Those of `Thing.to_dict`, without the long ones and `fetched`."""
 
 
 def identify(card: Card) -> Hit:
-    return Hit(card.id, clipped(card.label, 300), card.types, card.sources, card.kinds)
+    fields = {
+        name: card.fields.get(name) for name in columns_of(card.thing_kinds) if name not in _NOT_IN_A_HIT
+    }
+    return Hit(card.id, clipped(card.label, 300), card.types, card.sources, card.kinds, fields=fields)
+
+
+def _shown_field(path: FieldPath, card: Card) -> list[Shown]:
+    name, type, fields = path.field.name, path.field.type, card.fields
+    if type not in (FieldType.TEXT, FieldType.TAGS, FieldType.TEXTS):
+        return [Shown(text, "text", "", "")] if (text := summary_text(name, fields)) else []
+    texts = texts_of(type, fields[name]) if name in fields else []
+    return [Shown(text, "text", "", text if path.field.is_indexed else "") for text in texts]
 
 
 def _by_size(value: CardValue) -> tuple[float, str]:
@@ -68,7 +88,7 @@ def _distinct(values: list[CardValue]) -> list[CardValue]:
 
 
 class Presenter:
-    """`shown` are the paths that were asked for, by name. `common` are keys of paths to fill a card with."""
+    """The maker of hits. `shown` are the names of the paths asked for, and `common` the keys of those to fill cards."""
 
     def __init__(
         self,
@@ -83,11 +103,8 @@ class Presenter:
         self._highlighter = Highlighter(selection.match.keywords)
         self._keywords = len(selection.match.keywords)
 
-    def rows(self, found: list[Found], limit: int | None = MAX_VALUES) -> list[Hit]:
+    def rows(self, cards: list[Card], limit: int | None = MAX_VALUES) -> list[Hit]:
         """Without a limit, a cell has every value, and each as it was written."""
-        return self._rows([Card(item, self._vocabulary) for item in found], limit)
-
-    def _rows(self, cards: list[Card], limit: int | None) -> list[Hit]:
         columns = {name: self._column(paths, cards, limit is None) for name, paths in self._shown.items()}
         pages = self._pages(
             [card for place, card in enumerate(cards) if any(column[place] for column in columns.values())]
@@ -96,9 +113,19 @@ class Presenter:
         for place, hit in enumerate(hits):
             page = pages.get(hit.sources[0], {}) if hit.sources else {}
             for name, paths in self._shown.items():
+                if cell := self._field_cell(name, paths, cards[place], limit):
+                    hit.cells.append(cell)
+                    continue
                 values = as_on_page(_distinct(columns[name][place]), page, paths, self._vocabulary)
                 hit.cells.append(self._cell(name, paths, values, len(values), limit))
         return hits
+
+    def _field_cell(self, name: str, paths: Paths, card: Card, limit: int | None) -> Cell | None:
+        """None if the thing has none of the fields among the paths."""
+        for found in filter(None, map(field_of, paths)):
+            if values := _shown_field(found, card):
+                return Cell(name, found.field.label, values[:limit], len(values) - len(values[:limit]))
+        return None
 
     def _pages(self, cards: list[Card]) -> dict[str, Mapping[tuple[Term, Term], Sequence[Term]]]:
         """A named thing that no page is about may be one of thousands in a file, so only its own facts are read."""
@@ -116,6 +143,8 @@ class Presenter:
 
     def _column(self, paths: Paths, cards: list[Card], in_full: bool) -> list[list[CardValue]]:
         """From the cards; for those that do not have all their values, from the views."""
+        if not (paths := tuple(path for path in paths if not field_of(path))):
+            return [[] for _ in cards]
         keys = self._searcher.keys(paths)
         found = [[value for key in keys or () for value in card.values(key)] for card in cards]
 
@@ -132,7 +161,7 @@ class Presenter:
             )
             for place, card in lacking.items():
                 first = next(filter(None, map(values.get, card.members)), [])
-                found[place] = [CardValue(0, *value) for value in first]
+                found[place] = [CardValue(*value) for value in first]
         return found
 
     def _cell(self, name: str, paths: Paths, values: list[CardValue], total: int, limit: int | None) -> Cell:
@@ -152,22 +181,34 @@ class Presenter:
 
     def cards(self, found: list[Found]) -> list[Hit]:
         cards = [Card(item, self._vocabulary) for item in found]
-        hits = self._rows(cards, MAX_VALUES)
+        hits = self.rows(cards)
         unexplained = {card.node: card for card in cards if not self._is_explained(card)}
         urls = [url for card in unexplained.values() for url in card.homes[:2]]
         pages = {url: text for url, _, text in self._searcher.record.texts(urls)} if urls else {}
         for hit, card in zip(hits, cards, strict=True):
             hit.heading = self._highlighter.pieces(clipped(hit.label, 140))
             hit.snippet = self._snippet(card, pages if card.node in unexplained else None)
-            hit.highlights = highlights_of(card, self._vocabulary)
-            if not (hit.highlights and hit.highlights.details):
-                self._fill(hit, card)
+            hit.highlights = highlights_of(card.thing_kinds, card.fields)
+            if hit.highlights and not hit.highlights.details:
+                hit.cells += self._price_cells(card)
+            self._fill(hit, card)
         return hits
 
+    def _price_cells(self, card: Card) -> list[Cell]:
+        """Programs read a card that has no details from its cells. A page shows these fields in its highlights."""
+        cells = (
+            self._field_cell(PREFIX + name, (field_path(name),), card, _CARD_VALUES)
+            for name in ("price", "rating")
+        )
+        return [cell for cell in cells if cell and cell.path not in self._shown]
+
     def _fill(self, hit: Hit, card: Card) -> None:
+        """A thing of a known kind has its fields on its card, and gains only what a loaded ontology adds to them."""
         for key in self._common:
             if len(hit.cells) >= _CARD_LINES:
                 return
+            if card.thing_kinds and not self._vocabulary.is_declared(key):
+                continue
             if values := [value for value in _distinct(card.values(key)) if value.words]:
                 path, unseen = self._vocabulary.path_of(key), card.size(key) - len(card.values(key))
                 cell = self._cell(

@@ -1,31 +1,30 @@
 """The things that a search asks for. Every filter is applied before anything is cut to a page."""
 
 from collections import defaultdict
+from collections.abc import Iterator, Sequence
 from functools import cached_property, lru_cache
 
 from kb.model.sites import site_named
+from kb.search.field_paths import MONEY_FIELDS, FieldPath, field_of
 from kb.search.query import LOCAL_FILES, Filter, Query
 from kb.search.results.filters import condition_of
 from kb.search.results.keywords import Match, in_name, match_keywords
+from kb.search.results.money import Amounts
+from kb.search.results.sorting import STATIC_ORDER, ids_in_order
 from kb.search.searcher import Searcher
 from kb.search.state import NO_SITE
-from kb.text.conditions import EVERYTHING, Between, Condition, InColumn, Not, Tagged, WithId, all_of, any_of
+from kb.text.conditions import EVERYTHING, Condition, InColumn, Tagged, WithId, all_of
 from kb.text.index import Found, Order
 from kb.text.words import tokens
-from kb.things import roles
-from kb.things.values import DATE
-from kb.things.vocabulary import Paths, key_of, role_name
+from kb.things.kinds import KINDS, Kind, kinds_named
+from kb.things.vocabulary import Paths, key_of
 
 _RERANKED = 40
-_MOST_BY_COLUMN = 200
-"""The views sort many rows faster, and into the same order."""
-_SORTED_FIRST = 1000
 _MOST_IDS = 2_000_001
-_STANDING = Order("standing")
 
 
 class Selection:
-    """Values chosen for one path, and sites, are alternatives. Everything else must all hold."""
+    """The results of one search. Values chosen for one path, and sites, are alternatives. All else must hold."""
 
     def __init__(self, searcher: Searcher, query: Query, notes: tuple[str, ...] = ()) -> None:
         self.query = query
@@ -59,7 +58,6 @@ class Selection:
             self.match = self.match._replace(condition=both, keywords=self.match.keywords + named.keywords)
         self.condition = self.without(None)
         self.total = searcher.count(self.condition)
-        self._order_in_views: list[int] = []
 
     def without(self, group: object) -> Condition:
         """The results if one group of filters were lifted: "type", "site" or some paths."""
@@ -68,26 +66,74 @@ class Selection:
     def ids(self, lifted: object = None) -> list[int]:
         return self.searcher.reader.ids(self.without(lifted), _MOST_IDS)
 
+    @cached_property
+    def kinds(self) -> dict[Kind, int]:
+        """The kinds among the results, each with its number of things; the commonest first."""
+        counts = self.searcher.tally(self.condition, "kinds", len(KINDS)).counts
+        return {
+            kind: counts[kind.name]
+            for kind in sorted(kinds_named(counts), key=lambda kind: -counts[kind.name])
+        }
+
+    @cached_property
+    def money_notes(self) -> list[str]:
+        """How amounts in different currencies, or for different periods, were compared."""
+        notes: list[str] = []
+        for paths in self.paths:
+            for path in _money_in(paths):
+                notes += Amounts(self.searcher, path, self.without(paths)).filter_notes()
+        for path in _money_in(self._sort_paths):
+            notes += Amounts(self.searcher, path, self.condition).order_notes()
+        return list(dict.fromkeys(notes))
+
+    @cached_property
+    def _sort_paths(self) -> Paths:
+        name = self.query.sort.removeprefix("-")
+        return (
+            self.searcher.vocabulary.paths(name)
+            if name not in ("", "label") or self.query.sort == "-"
+            else ()
+        )
+
+    @property
+    def _order(self) -> Order:
+        """The engine's, unless the results go by the values along a path."""
+        if self.query.sort:
+            return Order("order", self.query.sort.startswith("-"))
+        return Order("score") if self.match.keywords else STATIC_ORDER
+
     def page(self, offset: int, limit: int) -> list[Found]:
         """Some results in order. Those that lack the value to sort by come last."""
-        reader, sort = self.searcher.reader, self.query.sort
-        descending, name = sort.startswith("-"), sort.removeprefix("-")
-        paths = self.searcher.vocabulary.paths(name) if name not in ("", "label") or sort == "-" else ()
+        paths, reader = self._sort_paths, self.searcher.reader
         if (limit := min(limit, self.total - offset)) <= 0:
             return []
         if paths:
-            if keys := self._number_keys(paths):
-                return self._by_number(keys, descending, offset, limit)
-            if limit <= _MOST_BY_COLUMN and (key := self._text_key(paths)):
-                return reader.search(self.condition, Order("columns", descending, key), offset, limit)
-            return self._by_views(paths, descending, offset, limit)
-        if sort or not self.match.keywords:
-            return reader.search(
-                self.condition, Order("order", descending) if sort else _STANDING, offset, limit
-            )
+            return self.fetch(self._first_ids(offset + limit)[offset:])
+        if self._order.by != "score":
+            return reader.search(self.condition, self._order, offset, limit)
         first = self._best[offset : offset + limit] if offset < _RERANKED else []
         start, rest = max(offset, _RERANKED), limit - len(first)
-        return first + (reader.search(self.condition, Order("score"), start, rest) if rest else [])
+        return first + (reader.search(self.condition, self._order, start, rest) if rest else [])
+
+    def pages(self, size: int) -> Iterator[list[Found]]:
+        """All the results in order, some at a time."""
+        ids = self._first_ids(self.total) if self.total or self._sort_paths else []
+        return (self.fetch(ids[start : start + size]) for start in range(0, len(ids), size))
+
+    def fetch(self, ids: Sequence[int]) -> list[Found]:
+        found = self.searcher.reader.search(WithId("id", tuple(ids)), STATIC_ORDER, 0, len(ids))
+        by_id = {item.id: item for item in found}
+        return [by_id[id] for id in ids if id in by_id]
+
+    def _first_ids(self, limit: int) -> list[int]:
+        if paths := self._sort_paths:
+            return ids_in_order(self.searcher, self.condition, paths, self.query.sort.startswith("-"), limit)
+        ids = self.searcher.reader.ids(self.condition, limit, self._order)
+        return (
+            list(dict.fromkeys([*(item.id for item in self._best), *ids]))
+            if self._order.by == "score"
+            else ids
+        )
 
     @cached_property
     def _best(self) -> list[Found]:
@@ -100,58 +146,9 @@ class Selection:
 
         return sorted(self.searcher.reader.search(self.condition, Order("score"), 0, _RERANKED), key=score)
 
-    def _number_keys(self, paths: Paths) -> list[str]:
-        """Where the index has the sizes to sort by, if most of the values have one."""
-        keys = self.searcher.keys(paths) or ()
-        used = [item for item in self.searcher.coverage(self.condition) if item.key in keys]
-        if not used or used[0].scale == "text":
-            return []
-        return [("d" if used[0].scale == DATE else "n") + key for key in keys]
 
-    def _text_key(self, paths: Paths) -> str:
-        """The column to sort by, if it has every value and none of those has a size."""
-        searcher, keys = self.searcher, self.searcher.keys(paths) or ()
-        if len(keys) != 1 or searcher.open_paths is None or f"long:{keys[0]}" in searcher.open_paths:
-            return ""
-        sized = any_of(*(Between(kind + keys[0]) for kind in "nd"))
-        is_code = role_name(paths[0][-1].terms[0]) in roles.CODES
-        return "" if is_code or searcher.count(all_of(self.condition, sized)) else keys[0]
-
-    def _by_number(self, keys: list[str], descending: bool, offset: int, limit: int) -> list[Found]:
-        reader, valued = self.searcher.reader, any_of(*map(Between, keys))
-        skipped = offset if len(keys) == 1 else 0
-        each = [
-            reader.search(
-                all_of(self.condition, Between(key)),
-                Order("numbers", descending, key),
-                skipped,
-                offset + limit - skipped,
-            )
-            for key in keys
-        ]
-        merged = sorted(
-            (item for found in each for item in found),
-            key=lambda item: -item.score if descending else item.score,
-        )
-        found = list({item.id: item for item in merged}.values())[offset - skipped :][:limit]
-        if len(found) < limit:
-            start = max(offset - self.searcher.count(all_of(self.condition, valued)), 0)
-            found += reader.search(all_of(self.condition, Not(valued)), _STANDING, start, limit - len(found))
-        return found
-
-    def _by_views(self, paths: Paths, descending: bool, offset: int, limit: int) -> list[Found]:
-        """The first pages are sorted alone, and the rest all at once."""
-        from kb.search.results.columns import in_order
-
-        first = _SORTED_FIRST if offset + limit <= _SORTED_FIRST else self.total
-        if len(self._order_in_views) < offset + limit:
-            self._order_in_views = in_order(self.searcher, paths, self.ids(), descending, first)
-        ids = self._order_in_views[offset : offset + limit]
-        found = {
-            item.id: item
-            for item in self.searcher.reader.search(WithId("id", tuple(ids)), _STANDING, 0, limit)
-        }
-        return [found[id] for id in ids if id in found]
+def _money_in(paths: Paths) -> list[FieldPath]:
+    return [found for found in map(field_of, paths) if found and found.field.name in MONEY_FIELDS]
 
 
 @lru_cache(maxsize=4096)

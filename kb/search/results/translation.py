@@ -3,11 +3,12 @@
 import re
 from collections.abc import Iterator
 
-from kb.model.namespaces import XSD
+from kb.model.namespaces import SCHEMA, XSD
 from kb.model.parsing import write_duration
 from kb.model.sites import site_named
 from kb.model.terms import Term, literal, local_name, namespace_of
 from kb.search.bounds import read_amount, read_bound, write_number
+from kb.search.field_paths import field_of
 from kb.search.query import LOCAL_FILES, Filter
 from kb.search.results.chips import scale_of, value_label
 from kb.search.results.selection import Selection
@@ -16,9 +17,51 @@ from kb.text.words import keywords
 from kb.things import roles
 from kb.things.units import BASE_UNITS
 from kb.things.values import DURATION, moment_of
-from kb.things.vocabulary import Paths, role_name
+from kb.things.vocabulary import Paths, Step, role_name
 
 _GAP = r"[^\p{L}\p{N}]"
+
+_PROPERTIES = {
+    name: tuple(tuple(Step((SCHEMA(step),)) for step in path.split("/")) for path in paths.split())
+    for name, paths in {
+        "price": "offers/price offers/lowPrice offers/priceSpecification/price hasVariant/offers/price price",
+        "currency": "offers/priceCurrency priceCurrency baseSalary/currency",
+        "availability": "offers/availability hasVariant/offers/availability",
+        "salary": "baseSalary/value/value baseSalary/value/minValue baseSalary/value/maxValue baseSalary/value",
+        "rating": "aggregateRating/ratingValue",
+        "rating_count": "aggregateRating/ratingCount aggregateRating/reviewCount",
+        "brand": "brand manufacturer",
+        "category": "recipeCategory category",
+        "authors": "author creator",
+        "published": "datePublished datePosted uploadDate dateCreated",
+        "modified": "dateModified",
+        "section": "articleSection",
+        "total_minutes": "totalTime",
+        "prep_minutes": "prepTime",
+        "cook_minutes": "cookTime",
+        "servings": "recipeYield",
+        "calories": "nutrition/calories",
+        "diets": "suitableForDiet",
+        "cuisine": "recipeCuisine servesCuisine",
+        "start": "startDate eventSchedule/startDate",
+        "end": "endDate eventSchedule/endDate",
+        "status": "eventStatus",
+        "performers": "performer",
+        "directors": "director",
+        "venue": "location",
+        "city": "address/addressLocality location/address/addressLocality jobLocation/address/addressLocality",
+        "employer": "hiringOrganization worksFor",
+        "job_title": "jobTitle",
+        **{name: name for name in ("sku", "mpn", "color", "publisher", "organizer", "provider", "telephone")},
+    }.items()
+}
+"""The paths that come nearest to each field. SPARQL has only facts, so a field that is not here is left out."""
+_ENUMERATED = tuple(_PROPERTIES[name] for name in ("availability", "diets", "status"))
+
+
+def as_properties(paths: Paths) -> Paths:
+    each = (_PROPERTIES.get(found.field.name, ()) if (found := field_of(path)) else (path,) for path in paths)
+    return tuple(dict.fromkeys(path for some in each for path in some))
 
 
 class _Writer:
@@ -28,6 +71,7 @@ class _Writer:
         self._known = {namespace: name for name, namespace in selection.searcher.state.prefixes.items()}
         self.prefixes: dict[str, str] = {}
         self._variables = {"thing"}
+        self._scale = ""
 
     def term(self, term: Term) -> str:
         namespace, name = namespace_of(term), local_name(term)
@@ -59,7 +103,13 @@ class _Writer:
                 if len(choices) == 1
                 else " UNION ".join(f"{{ {item} }}" for item in choices)
             )
-        for path, filters in selection.paths.items():
+        for asked, filters in selection.paths.items():
+            path, self._scale = as_properties(asked), scale_of(selection, asked)
+            if path != asked:
+                label = self._vocabulary.path_label(asked[0])
+                yield f"# {label} is a field, read from several properties. This takes their values as they are."
+            if not path:
+                continue
             if chosen := [item.value for item in filters if item.operator == "is"]:
                 yield from self._values(path, chosen, whole=True)
             for item in (item for item in filters if item.operator == "has"):
@@ -103,6 +153,8 @@ class _Writer:
                 tests += [f"{value} = {write_number(number)}", f"{lower} = {literal(item)}"]
             elif whole:
                 tests.append(f"{lower} = {literal(item.lower())}")
+                if path in _ENUMERATED and item.isalpha():
+                    tests.append(f"{value} = {self.term(SCHEMA(item))}")
             else:
                 tests.append(
                     " && ".join(f"CONTAINS({lower}, {literal(word)})" for word in item.lower().split())
@@ -129,7 +181,7 @@ class _Writer:
         )
 
     def _range(self, path: Paths, bounds: list[Filter]) -> Iterator[str]:
-        value, scale = self.variable(local_name(path[0][-1].terms[0])), scale_of(self._selection, path)
+        value, scale = self.variable(local_name(path[0][-1].terms[0])), self._scale
         if scale in BASE_UNITS:
             yield f"# The search turns other units into {BASE_UNITS[scale]}; this takes each number as it is written."
         yield f"?thing {self.path(path)} {value} ."
@@ -156,7 +208,7 @@ class _Writer:
 
 def as_sparql(selection: Selection) -> str:
     writer, vocabulary = _Writer(selection), selection.searcher.vocabulary
-    paths = [vocabulary.paths(name) for name in selection.query.show]
+    paths = filter(None, (as_properties(vocabulary.paths(name)) for name in selection.query.show))
     shown = {writer.variable(local_name(path[0][-1].terms[0])): path for path in paths}
     lines = [
         *writer.patterns(),

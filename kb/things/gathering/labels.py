@@ -3,6 +3,7 @@
 | column | holds |
 | --- | --- |
 | `id`, `kind`, `text`, `is_foreign` | as in `terms`; and whether it is tagged with another language than English |
+| `size` | the bytes of a literal's text |
 | `is_url`, `is_long` | whether it is a literal that is a URL; and one that is too long for a key |
 | `label`, `named` | its readable text or its name; and whether a thing has a name, or is a page with a title |
 | `key` | the same for all values that count as one; NULL if it cannot be chosen |
@@ -45,9 +46,9 @@ _SPELT = f"""
             id & 1 = 1 AND {_IS_URL} AS is_url,
             if(strlen(text) > {MAX_KEY}, length(text) > {MAX_KEY}, false) AS is_long,
             if(kind = {Kind.TAGGED:d}, NOT regexp_matches(right(term, 20), '"@en(-[^"]*)?$'), false) AS is_foreign
-        FROM terms_of('unspelt'))"""
+        FROM terms_of('wanted_term'))"""
 _LITERALS = f"""
-    SELECT id, kind, text, is_foreign, is_url, is_long,
+    SELECT id, kind, text, strlen(text) AS size, is_foreign, is_url, is_long,
         coalesce(label, if(is_long, left(text, {MAX_KEY}), text)) AS label,
         nullif(if(is_url OR is_long, '', coalesce(key, lower(text))), '') AS key, scale, ordinal, bucket, bare
     FROM spelt LEFT JOIN read_text USING (id) WHERE id & 1 = 1"""
@@ -59,7 +60,7 @@ _NAMELESS = f"""
     ANTI JOIN best_name USING (id) LEFT JOIN sources ON source = id WHERE kind = {Kind.IRI:d}"""
 _VALUES = f"""
     SELECT *, false AS named FROM literal UNION ALL BY NAME
-    SELECT id, kind, text, false AS is_foreign, false AS is_url, false AS is_long,
+    SELECT id, kind, text, 0 AS size, false AS is_foreign, false AS is_url, false AS is_long,
         coalesce(best[1], label, '') AS label,
         coalesce(best IS NOT NULL OR named, false) AS named,
         if(kind = {Kind.IRI:d}, coalesce(best[2], key, '') || '{IRI_MARK}' || if(strlen(text) > 1000, NULL, text),
@@ -83,7 +84,7 @@ def _read_literal(id: int, kind: int, text: str, number: float | None) -> tuple[
 
 
 class Labeller:
-    """`constants` has the labels that ontologies give to things outside the facts."""
+    """The maker of `value`. `constants` has the labels that ontologies give to things outside the facts."""
 
     def __init__(self, record: Record, tables: TermTables, constants: Mapping[Term, str]) -> None:
         self._record, self._tables = record, tables
@@ -92,7 +93,7 @@ class Labeller:
     def describe(self, cursor: Cursor, wanted: str) -> None:
         """`wanted` selects `(id, labelled)`. A nameless IRI gets a label only if it is `labelled`.
 
-        This also leaves `name(s, o, name_rank)`, with every name of those things.
+        This also leaves `name(s, p, o, name_rank)`, with every name of those things.
         """
         keep(
             cursor,
@@ -104,10 +105,10 @@ class Labeller:
         keep(
             cursor,
             "name",
-            f"""SELECT s, o, min(name_rank) AS name_rank FROM {facts} JOIN property ON id = p
-            WHERE {among("p", self._tables.names)} AND o & 1 = 1 GROUP BY s, o""",
+            f"""SELECT s, p, o, name_rank FROM {facts} JOIN property ON id = p
+            WHERE {among("p", self._tables.names)} AND o & 1 = 1""",
         )
-        keep(cursor, "unspelt", "SELECT id FROM wanted UNION SELECT o FROM name")
+        keep(cursor, "wanted_term", "SELECT id FROM wanted UNION SELECT o FROM name")
         keep(cursor, "spelt", _SPELT)
         odd = cursor.execute("SELECT id, kind, text, number FROM spelt WHERE NOT is_plain").fetchall()
         keep_rows(cursor, "read_text", as_arrow([_read_literal(*row) for row in odd], _READ_COLUMNS))

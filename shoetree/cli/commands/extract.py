@@ -24,6 +24,7 @@ class Format(StrEnum):
     NTRIPLES = "ntriples"
     TRIG = "trig"
     RDFXML = "rdfxml"
+    THINGS = "things"
 
 
 def extract(
@@ -39,7 +40,11 @@ def extract(
         bool, typer.Option("--strict", help="Follow the specifications, with no repair.")
     ] = False,
     format: Annotated[
-        Format, typer.Option(case_sensitive=False, help="Output format; json gives nested items.")
+        Format,
+        typer.Option(
+            case_sensitive=False,
+            help="Output format; json gives nested items, and things a line of JSON for each thing.",
+        ),
     ] = Format.NQUADS,
     fetch: Annotated[
         bool, typer.Option("--fetch", help="Fetch the JSON-LD contexts that a file names.")

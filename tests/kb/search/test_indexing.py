@@ -16,8 +16,8 @@ from kb.search.index import documents, indexer
 from kb.search.results.facets import common_paths, property_facets
 from kb.search.results.translation import as_sparql
 from kb.text.tantivy_index import TantivyEngine
+from kb.things.gathering import batches, pages
 from kb.things.gathering import labels as labelling
-from kb.things.gathering import places
 from search_ui.app import create_app
 from tests.support.crawling import wait_until
 from tests.support.knowledge import as_if_large, put
@@ -111,7 +111,7 @@ def test_after_any_changes_it_equals_a_fresh_index(engine, seed, tmp_path, monke
                 fresh = tmp_path / f"fresh{step}"
                 shutil.copytree(store.path, fresh, ignore=shutil.ignore_patterns("views", "*.toml"))
                 with shoetree.open(fresh) as other, monkeypatch.context() as patch:
-                    patch.setattr(documents, "_BATCH_SHARE", 4e-5)
+                    patch.setattr(batches, "_BATCH_SHARE", 4e-5)
                     assert followed == answers(other)
 
 
@@ -133,7 +133,11 @@ def test_results_and_facet_counts_agree_with_sparql(store, seed):
             store.knowledge.record.remove([f"{SITE}0"])
         selection = select(store, "type=Product")
     searches = {"type=Product": selection.total}
-    for facet in property_facets(selection, common_paths(selection)):
+    searches["type=Product&max.offers/price=20"] = select(store, "type=Product&max.offers/price=20").total
+    # The field `price` is that of the cheapest offer, which SPARQL only approximates.
+    for facet in (
+        item for item in property_facets(selection, common_paths(selection)) if item.label != "Price"
+    ):
         searches |= {
             f"type=Product&min.{facet.path}={item.min}&max.{facet.path}={item.max}": item.count
             for item in facet.ranges
@@ -188,8 +192,8 @@ def test_a_link_into_a_data_file_does_not_read_that_file(store, monkeypatch):
     )
     kettles(store, 2)
     select(store, "")
-    read, headings = [], places.headings
-    monkeypatch.setattr(places, "headings", lambda record, urls: read.extend(urls) or headings(record, urls))
+    read, headings = [], pages.headings
+    monkeypatch.setattr(pages, "headings", lambda record, urls: read.extend(urls) or headings(record, urls))
     kettles(store, 2, 10)
     assert labels(store, "with.brand=zeta&sort=label") == ["Kettle 0", "Kettle 10"]
     assert "file:///makers" not in read != []
@@ -200,7 +204,7 @@ def test_a_link_into_a_data_file_does_not_read_that_file(store, monkeypatch):
 
 def test_progress_goes_by_the_things_that_were_indexed(store, monkeypatch):
     kettles(store, 12)
-    monkeypatch.setattr(documents, "_BATCH_SHARE", 1e-4)
+    monkeypatch.setattr(batches, "_BATCH_SHARE", 1e-4)
     monkeypatch.setattr(indexer, "_REPORTED_EVERY", 1)
     monkeypatch.setattr("kb.search.index.batch._AT_ONCE", 1)
     lines = []
@@ -220,7 +224,7 @@ def test_a_batch_is_freed_once_it_is_indexed(store, monkeypatch):
         return batch
 
     monkeypatch.setattr(documents, "build_rows", watched)
-    monkeypatch.setattr(documents, "_BATCH_SHARE", 3e-5)
+    monkeypatch.setattr(batches, "_BATCH_SHARE", 3e-5)
     gc.disable()
     try:
         assert store.search("kettle")["total"] == 8

@@ -20,7 +20,7 @@ from tests.support.searching import labels, select
         ("web", "students of Quennell", "Student · Advises (inverse): Marisol Quennell", 1),
         ("web", "faculty appointed before 2005", "Faculty · Appointed: up to 2004", 2),
         ("furniture-ont", "chair made of oak price < 1,000", None, None),
-        ("schema", "products price between 50 and £100", "Product · Price: 50 to 100", 1),
+        ("schema", "products price between 50 and £100", "Product · Price: 50 to 100 GBP", 1),
         ("web", "recipes with butter", "Recipe · Recipe ingredient: “butter”", 3),
         ("web", "Heron Rocking Chair", "“Heron Rocking Chair”", None),
         ("web", '"chair"', '“"chair"”', None),

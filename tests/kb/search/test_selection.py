@@ -1,6 +1,7 @@
 import pytest
 
 from kb.model.errors import QueryError, UsageError
+from kb.search.results import sorting
 from kb.search.results.translation import as_sparql, as_web_search
 from tests.support.knowledge import load
 from tests.support.searching import DEMO, ENGINES, ids_of, labels, select, store_with
@@ -109,7 +110,7 @@ def test_the_web_search_quotes_the_class_and_the_values(demo_store):
     assert as_web_search(selection) == '"faculty" member of "Merrow Institute" tides'
 
 
-def test_the_index_sorts_by_text_as_the_views_do(store):
+def test_the_index_sorts_by_text_as_the_views_do(store, monkeypatch):
     colours = ['"Red"', '"red", "Écru"', "good:teal", '[ schema:name "Amber" ]', '"zinc", "Azure"', "[]"]
     load(
         store,
@@ -121,8 +122,9 @@ def test_the_index_sorts_by_text_as_the_views_do(store):
     for way in ("", "-"):
         selection = select(store, f"type=item&sort={way}colour")
         paged = [found.id for offset in range(0, 230, 50) for found in selection.page(offset, 50)]
-        assert not selection._order_in_views
-        assert paged == [found.id for found in selection.page(0, 230)]
+        with monkeypatch.context() as patch:
+            patch.setattr(sorting, "_text_key", lambda *_: "")
+            assert paged == [found.id for found in selection.page(0, 230)]
 
 
 def test_a_code_that_is_a_moment_can_be_chosen(store):

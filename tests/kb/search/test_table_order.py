@@ -1,6 +1,6 @@
 from functools import partial
 
-from kb.search.results import selection as selections
+from kb.search.results.cards import Card
 from kb.search.results.hits import Presenter
 from tests.support.knowledge import put
 from tests.support.searching import select
@@ -20,13 +20,12 @@ def test_a_row_from_a_large_file_keeps_its_order_and_reads_only_its_own_facts(st
         return found
 
     presenter = Presenter(selection, ["step"], (), partial(watched, store.knowledge.record))
-    [hit] = presenter.rows(selection.page(0, 1))
+    [hit] = presenter.rows([Card(*selection.page(0, 1), selection.searcher.vocabulary)])
     assert [value.label for value in hit.cells[0].values] == ["crack", "boil", "eat 0"]
     assert sizes == [2]
 
 
-def test_pages_that_the_views_sort_join_up(store, monkeypatch):
-    monkeypatch.setattr(selections, "_SORTED_FIRST", 4)
+def test_pages_that_the_views_sort_join_up(store):
     names = [f"Nut {letter}" for letter in "abcdefghi"]
     put(
         store,

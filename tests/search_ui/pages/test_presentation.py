@@ -86,8 +86,8 @@ def entity(name):
 @pytest.mark.parametrize(
     ("name", "expected"),
     [
-        ("Flan", ["★★★★★ 4.8 out of 5 (1,234 ratings)", "1 h 30 min"]),
-        ("Oven", ["★★★★★ 8/10", "€19.90 – €1,299", "In stock", "Zeta"]),
+        ("Flan", ["★★★★★ 4.77 out of 5 (1,234 ratings)", "1 h 30 min"]),
+        ("Oven", ["★★★★★ 4 out of 5", "€19.90 – €1,299", "In stock", "Zeta"]),
         ("Gig", ["Tue 2 Apr 2030, 20:00", "The Hall, Kobe"]),
         ("Rain", ["Bo Ek", "1 May 2020"]),
         ("Welder", ["£12 – £14.50 per hour", "Full time"]),
@@ -123,7 +123,7 @@ def test_values_keep_their_pages_order_and_repeats(shop):
 def test_the_term_that_the_page_used_is_shown_and_familiar_kinds_are_offered(real_store):
     client = create_app(real_store.knowledge).test_client()
     labels = [facet["label"] for facet in client.get("/?type=Event&format=json").json["facets"]]
-    assert "Start date" in labels
+    assert "Start" in labels
     assert "Valid from" not in labels
     kinds = texts(page(real_store.knowledge, "/"), ".kinds h3 a")
     assert kinds[:4] == ["Recipe", "Product", "Event", "Article"]
@@ -157,7 +157,7 @@ def test_a_range_of_years_does_not_start_at_a_date_that_was_never_set():
     assert labels == ["up to 2015", "1999 to 2015", "1 to 5"]
 
 
-@pytest.mark.parametrize(("year", "hint"), [("0001", ""), ("1999", "1999")])
+@pytest.mark.parametrize(("year", "hint"), [("0001", "2010"), ("1999", "1999")])
 def test_a_date_that_was_never_set_is_no_hint_for_a_range(store, tmp_path, year, hint):
     for number, published in enumerate([year, *range(2010, 2020)]):
         pie = {"@type": "Recipe", "name": f"Pie {number}", "datePublished": f"{published}-01-01"}

@@ -61,7 +61,7 @@ def test_coercing_says_what_it_leaves_out(shop):
         ({"format": "csv"}, "--type Product"),
         ({"format": "turtle", "type": "Product"}, "csv, jsonl, parquet"),
         ({"format": "csv", "type": "Prodcut"}, "Product"),
-        ({"format": "csv", "type": "Product", "columns": ["price"]}, "offers.price"),
+        ({"format": "csv", "type": "Product", "columns": ["offers.prise"]}, "offers.price"),
     ],
 )
 def test_a_mistake_is_explained(shop, options, message):
@@ -78,4 +78,4 @@ def test_lists_cycles_merged_names_and_clashing_properties(store):
     first, second = store.table("Dish").to_pylist()
     assert (first["steps"], first["part.size"], first["type"]) == (["mix", "bake", "mix"], 2, "Dish")
     assert {"A", "B", "main"} <= {value for value in first.values() if isinstance(value, str)}
-    assert (second["id"], second["sources"]) == ("http://example.org/ns#d", [])
+    assert (second["id"], second["type"]) == ("http://example.org/ns#d", "Dish")

@@ -5,7 +5,7 @@ from decimal import Decimal
 import pytest
 
 import shoetree
-from shoetree.tables.columns import typed_column
+from shoetree.tables.columns import ColumnType
 from tests.support.sparql import turtle
 
 PRICES = "offers(?p, ?o), price(?o, ?price)"
@@ -33,8 +33,10 @@ PRICES = "offers(?p, ?o), price(?o, ?price)"
     ],
 )
 def test_a_column_has_the_one_type_that_holds_its_values(terms, kind, values):
-    array, _, misfits = typed_column([*(value for _, _, value in turtle(f":s :p {terms} .")), None])
-    assert (str(array.type), array.to_pylist(), misfits) == (kind, [*values, None], [])
+    terms, column = [*(value for _, _, value in turtle(f":s :p {terms} .")), None], ColumnType()
+    column.add(terms)
+    array = column.array(terms)
+    assert (str(array.type), array.to_pylist(), column.misfits) == (kind, [*values, None], [])
 
 
 def test_prices_add_up_in_each_library(shop):

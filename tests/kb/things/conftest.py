@@ -1,0 +1,1 @@
+from tests.support.searching import real_store  # noqa: F401
