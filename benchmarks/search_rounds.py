@@ -2,8 +2,11 @@
 
 import json
 import time
+from collections.abc import Iterator
+from contextlib import closing
 from itertools import islice
 from pathlib import Path
+from typing import Any
 from urllib.parse import urlencode
 from urllib.request import urlopen
 
@@ -14,28 +17,26 @@ from benchmarks.search_stores import (
     disk_megabytes,
     generated_pages,
     index_megabytes,
-    is_found,
     searches,
     serving,
 )
 from kb.knowledge import KnowledgeBase
-from kb.record.documents.entries import Page, make_entry
-from kb.record.record import Record
+from kb.record.documents.entries import Entry, Page, make_entry
+from kb.search.state import Subject
 from markup.reading import READER_VERSION, read
 
-_CHANGED, _PASSING = 20, 10
-"""The pages that change in each round, and those that are added to be forgotten in the next."""
-_CHANGING = 200
+_ROUNDS_BETWEEN_CHANGES = 10
+"""Each changing page gets new content this often."""
 _OWN_PROPERTIES, _ODD_EVERY = 20, 10
-_SEARCHES, _STRETCHES = 7, 6
+_SEARCHES, _STRETCHES = 3, 6
 _PATIENCE = 300
 
 
-def _put(record: Record, pages: dict[str, bytes]) -> None:
-    record.put(
+def _entries(pages: dict[str, bytes]) -> list[Entry]:
+    return [
         make_entry(Page(url, body, "text/html"), read(body, url, "text/html"), READER_VERSION)
         for url, body in pages.items()
-    )
+    ]
 
 
 def _odd_page(site: str) -> bytes:
@@ -45,21 +46,24 @@ def _odd_page(site: str) -> bytes:
     return f'<title>Odd</title><script type="application/ld+json">{json.dumps(item)}</script>'.encode()
 
 
-def _visit_when_current(server: Server, number: int, seed: int) -> None:
-    deadline = time.monotonic() + _PATIENCE
-    while True:
-        with urlopen(f"{server.url}?size=1&type=Thing&page={seed + 1}&format=json") as response:
-            found = json.load(response)
-        if not found["catching_up"]:
-            break
-        if time.monotonic() > deadline:
-            raise SystemExit("The server does not catch up")
-        time.sleep(0.2)
-    if not is_found(server.url, number):
+def _get(url: str) -> Any:
+    with urlopen(url) as response:
+        return json.load(response)
+
+
+def _visit_when_current(server: Server, knowledge: KnowledgeBase, number: int, wanted: Iterator[str]) -> None:
+    """Wait for the index, then search for a new page and open its thing's page, and search some more."""
+    indexes, deadline = knowledge.searchers.indexes, time.monotonic() + _PATIENCE
+    with closing(indexes.open(Subject("web"), bool(knowledge.settings.search_url))) as slot:
+        while not (reader := slot.engine.reader()) or reader.stamp != indexes.stamp(slot.subject):
+            if time.monotonic() > deadline:
+                raise SystemExit("The server does not catch up")
+            time.sleep(0.1)
+    hits = _get(server.url + "?" + urlencode({"words": f'"page{number}"', "format": "json"}))["hits"]
+    if not hits:
         raise SystemExit(f"The server does not find page {number}")
-    for hit in found["hits"]:
-        fetch(f"{server.url}entity?{urlencode({'id': hit['id']})}")
-    for search in islice(searches(seed), _SEARCHES):
+    fetch(f"{server.url}entity?{urlencode({'id': hits[0]['id']})}")
+    for search in islice(wanted, _SEARCHES):
         fetch(server.url + search)
 
 
@@ -75,27 +79,29 @@ def _sizes(knowledge: KnowledgeBase, server: Server) -> dict[str, float]:
     }
 
 
-def in_rounds(store: Path, first: int, rounds: int) -> dict[str, dict[str, float]]:
+def _pages_of_round(number: int, bodies: list[bytes]) -> dict[str, bytes]:
+    """Half take the place of earlier ones. The others are of a new site, which the next round forgets."""
+    site, changed = f"https://passing{number}.example/", len(bodies) // 2
+    urls = [f"https://changing.example/{number % _ROUNDS_BETWEEN_CHANGES}/{n}" for n in range(changed)]
+    urls += [f"{site}{n}" for n in range(len(bodies) - changed)]
+    odd = {f"{site}odd": _odd_page(site)} if number % _ODD_EVERY == 0 else {}
+    return dict(zip(urls, bodies, strict=True)) | odd
+
+
+def in_rounds(store: Path, first: int, rounds: int, pages: int) -> dict[str, dict[str, float]]:
     """For each of a few stretches of rounds, the most of each size, and the seconds that a round took."""
-    each, stretch = _CHANGED + _PASSING, max(rounds // _STRETCHES, 1)
-    bodies, columns = generated_pages(first, rounds * each), {}
+    bodies, wanted, columns = generated_pages(first, rounds * pages), searches(0), {}
+    stretch = max(rounds // _STRETCHES, 1)
     with serving(store) as server, shoetree.open(store) as opened:
         for start in range(0, rounds, stretch):
             numbers, began, samples = range(start, min(start + stretch, rounds)), time.perf_counter(), []
             for number in numbers:
-                site = f"https://passing{number}.example/"
-                urls = [
-                    f"https://changing.example/{(number * _CHANGED + n) % _CHANGING}" for n in range(_CHANGED)
-                ]
-                urls += [f"{site}{n}" for n in range(_PASSING)]
-                # Pages that are far apart have different shapes, and every round should have the same mixture.
-                pages = dict(zip(urls, bodies[number::rounds], strict=True))
-                if number % _ODD_EVERY == 0:
-                    pages[f"{site}odd"] = _odd_page(site)
-                _put(opened.knowledge.record, pages)
+                # Pages that are far apart have different shapes, and every round should have a mixture.
+                entries = _entries(_pages_of_round(number, bodies[number::rounds]))
                 if number:
                     opened.forget(f"passing{number - 1}.example")
-                _visit_when_current(server, first + number, number)
+                opened.knowledge.record.put(entries)
+                _visit_when_current(server, opened.knowledge, first + number, wanted)
                 samples.append(_sizes(opened.knowledge, server))
             column = {name: max(sample[name] for sample in samples) for name in samples[0]}
             column["a round, s"] = (time.perf_counter() - began) / len(numbers)

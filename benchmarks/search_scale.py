@@ -117,7 +117,10 @@ def measure(options: argparse.Namespace, stores: Path) -> None:
                 show(f"A crawl of {options.crawl:,}, --delay {delay:g}", {f"{engine}, {pages:,}": found})
                 first += options.crawl
             if "rounds" in parts and pages == options.pages[0]:
-                show(f"Rounds: {engine}, {pages:,}", in_rounds(store, first, options.rounds))
+                show(
+                    f"Rounds: {engine}, {pages:,}",
+                    in_rounds(store, first, options.rounds, options.round_pages),
+                )
     if table:
         show("", table)
 
@@ -135,6 +138,7 @@ def main() -> None:
     parser.add_argument("--delay", type=float, nargs="+", default=[0.02], help="a crawl is run with each")
     parser.add_argument("--clients", type=int, default=1, help="how many search during a crawl")
     parser.add_argument("--rounds", type=int, default=300)
+    parser.add_argument("--round-pages", type=int, default=30, help="the pages that each round writes")
     options = parser.parse_args()
     os.environ["SHOETREE_OFFLINE"] = "1"
     for name in SERVERS:
