@@ -1,6 +1,7 @@
 """A thread of the indexer process, which keeps an index or the views up with the record."""
 
 import logging
+import re
 import threading
 import time
 from collections.abc import Callable
@@ -10,6 +11,11 @@ from kb.model.errors import ShoetreeError
 from kb.search.serving.backoff import Backoff
 
 log = logging.getLogger(__name__)
+
+
+def _cause(error: Exception | None) -> str:
+    """Its message without the random names of files, which differ at each attempt."""
+    return re.sub("[0-9a-f]{12,}", "", f"{type(error)} {error}")
 
 
 class Follower:
@@ -54,7 +60,7 @@ class Follower:
         try:
             worked = self._catch_up()
         except Exception as error:
-            if not self._stopped.is_set() and str(error) != str(self.error):
+            if not self._stopped.is_set() and _cause(error) != _cause(self.error):
                 is_expected = isinstance(error, ShoetreeError | OSError)
                 log.warning("Cannot %s: %a", self._job, str(error), exc_info=not is_expected)
             self.error = error.with_traceback(None)

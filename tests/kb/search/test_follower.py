@@ -16,7 +16,7 @@ def test_waits_double_and_grow_long_only_after_long_attempts():
 
 def test_a_cause_is_logged_once_and_so_is_its_end(monkeypatch, caplog):
     monkeypatch.setattr(backoff, "_FIRST_SECONDS", 0.001)
-    failures, ended = [StoreError("the disk is full")] * 3, threading.Event()
+    failures, ended = [StoreError(f"{name * 32} is too large") for name in "abc"], threading.Event()
 
     def catch_up():
         if failures:
@@ -29,4 +29,4 @@ def test_a_cause_is_logged_once_and_so_is_its_end(monkeypatch, caplog):
     ready.set()
     assert ended.wait(30)
     assert (follower.error, follower.has_succeeded) == (None, True)
-    assert caplog.messages == ["Cannot index: 'the disk is full'", "Able to index again."]
+    assert caplog.messages == [f"Cannot index: '{'c' * 32} is too large'", "Able to index again."]
