@@ -18,7 +18,7 @@ if TYPE_CHECKING:
 
 # The oldest steps go once there are this many, or once they hold more rows than half the perspective.
 _MOST_STEPS = 5_000
-_ROWS_ALWAYS_KEPT = 1_000_000
+_ROWS_ALWAYS_KEPT, _ROWS_OF_ANY_STEP = 100_000, 1_000_000
 _PRUNED_EVERY = 50
 _ROW_BYTES = 24
 
@@ -41,7 +41,7 @@ class Changes(NamedTuple):
 
 def most_rows(size: int) -> int:
     """Past this many rows of changes, it is quicker to read a perspective of `size` facts afresh."""
-    return max(_ROWS_ALWAYS_KEPT, size // 2)
+    return max(_ROWS_OF_ANY_STEP, size // 2)
 
 
 def step_query(facts: str, statements: str, sources: str) -> str:
@@ -71,8 +71,9 @@ class Feed:
             return self.start()
         mark = f"{_number(previous) + 1}-{uuid.uuid4().hex}"
         self._write(mark, rows.rename_columns(list("spo")).replace_schema_metadata({"previous": previous}))
-        if _number(mark) % _PRUNED_EVERY == 0 or len(rows) * _PRUNED_EVERY > most_rows(size):
-            self._prune(most_rows(size) * _ROW_BYTES)
+        kept = max(_ROWS_ALWAYS_KEPT, size // 2)
+        if _number(mark) % _PRUNED_EVERY == 0 or len(rows) * _PRUNED_EVERY > kept:
+            self._prune((kept + len(rows)) * _ROW_BYTES)
         return mark
 
     def between(self, first: str, second: str) -> Changes | None:

@@ -1,8 +1,11 @@
 """A view tells what has changed since an earlier one."""
 
+import duckdb
+
 import shoetree
 from kb.model.terms import iri, term_id
 from kb.views import stated_files
+from kb.views.feed import Feed
 from tests.support.knowledge import EX, load, put
 
 
@@ -54,3 +57,14 @@ def test_a_build_reports_its_progress(store, monkeypatch):
     store.knowledge.views.on_progress = lines.append
     store.knowledge.view()
     assert lines[:3] == ["Reading facts: 0 of 1 documents", "Indexing terms", "Reasoning in web"]
+
+
+def test_the_feed_of_a_small_perspective_stays_small(tmp_path):
+    feed, step = Feed(tmp_path), "SELECT range, 1, 2 FROM range(30000)"
+    marks = [feed.start()]
+    with duckdb.connect() as cursor:
+        for _ in range(12):
+            marks.append(feed.add(cursor, marks[-1], step, 1000))
+    assert len(list(tmp_path.iterdir())) == 4
+    assert len(feed.between(marks[-4], marks[-1]).facts) == 30000
+    assert feed.between(marks[0], marks[-1]) is None
