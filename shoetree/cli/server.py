@@ -16,6 +16,9 @@ if TYPE_CHECKING:
     from annotator.options import AnnotatorOptions
     from shoetree.store import Store
 
+_DEFAULT_THRESHOLD = 700
+"""Python's own. The rare collections that suit a short command would keep replaced indexes in memory."""
+
 
 def _listen(host: str, port: int) -> socket.socket:
     try:
@@ -63,7 +66,7 @@ def serve(
         )
         app = create_app(store.knowledge, settings, host=host, annotator=annotator, examples=EXAMPLES)
         store.knowledge.follow()
-        gc.set_threshold(20_000)  # A command's rare collections would hold memory in a process that stays.
+        gc.set_threshold(_DEFAULT_THRESHOLD)
         logging.getLogger("waitress.queue").setLevel(logging.ERROR)
         server = make_server(app, settings, sockets=[listener])
         shown = {"0.0.0.0": "127.0.0.1", "": "127.0.0.1", "::": "::1"}.get(host, host)
