@@ -1,6 +1,5 @@
 """The indexer process, which `kb.search.serving.supervisor` runs. It makes the views and writes the search indexes."""
 
-import gc
 import logging
 import os
 import signal
@@ -117,7 +116,6 @@ def main() -> None:
         OSError
     ):  # If the machine runs out of memory, Linux is to end this process before a server.
         Path("/proc/self/oom_score_adj").write_text("1000")
-    gc.set_threshold(20_000)  # Indexing makes many objects and few cycles.
     logging.getLogger("kb").addHandler(log := _Log())
     logging.getLogger("kb").setLevel(logging.INFO)
     if not (line := sys.stdin.buffer.readline()):
