@@ -12,6 +12,7 @@ from kb.checks.findings import find_problems
 from kb.checks.items import Items
 from kb.checks.report import RICH_RESULT, Report
 from kb.checks.term_usage_survey import Survey
+from kb.checks.trimming import trimmed_things
 from kb.checks.values import check_completeness, check_values
 from kb.model.document import split_ntriples
 from kb.model.errors import UsageError, did_you_mean
@@ -77,6 +78,7 @@ def audit(
     for url, finding in survey.findings():
         findings[url].append(finding)
     report.unchecked = sorted(survey.unchecked)
+    report.problems += trimmed_things(record, view, only)
     if view.perspective.is_open or SCHEMA_IRI in view.perspective.committed:
         judged = sorted(urls & admitted - set(view.catalogue.ontology(SCHEMA_IRI).sources))
         _judge_pages(record, judged, checks, report, findings)

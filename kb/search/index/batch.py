@@ -12,10 +12,9 @@ from kb.text.token_columns import spaced_tokens
 from kb.text.words import BREAK
 from kb.things.fields.description import Description
 from kb.things.gathering.descriptions import Descriptions, Gathered
+from kb.things.gathering.paths import STEPS
 from kb.things.values import without_markup
 
-STEPS = 1 << 20
-"""A path is a number in this base. Each digit is a property's place among the keys, from 1."""
 _AT_ONCE, _VALUES_AT_ONCE = 250, 5000
 
 

@@ -81,6 +81,15 @@ def test_answers_are_bounded_and_can_be_continued(call):
     )
 
 
+def test_every_next_offset_is_accepted(call):
+    numbers = " ".join(map(str, range(101)))
+    text = (
+        f"SELECT (?a * 101 + ?b AS ?n) {{ VALUES ?a {{ {numbers} }} VALUES ?b {{ {numbers} }} }} ORDER BY ?n"
+    )
+    first = call("query", text=text, limit=50, offset=10_000)
+    assert call("query", text=text, offset=first["next_offset"])["rows"][0]["values"] == {"n": "10050"}
+
+
 def test_an_unnamed_thing_s_inferred_class_is_explained(call):
     van = call("query", text="Car(?x)")["rows"][0]["values"]["x"]
     assert any(
