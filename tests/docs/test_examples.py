@@ -15,7 +15,7 @@ from tests.docs.reader import RUN, Reader, split_command
 from tests.support.serving import served
 
 FILES = Path(__file__).with_name("files")
-ON_THE_DEMO_STORE = {"backup", "concepts", "python", "querying", "search", "sparql", "spreadsheet"}
+ON_THE_DEMO_STORE = {"backup", "concepts", "python", "querying", "search", "sparql", "spreadsheet", "things"}
 WITH_EXAMPLES = [
     page
     for page in pages()
