@@ -10,6 +10,12 @@ TextField: TypeAlias = Literal["name", "title", "text", "page", "linked"]
 IdField: TypeAlias = Literal["id", "members", "reads", "links"]
 Weights: TypeAlias = tuple[tuple[TextField, float], ...]
 
+NAMING_FIELDS: tuple[TextField, ...] = ("name", "title")
+"""Only these are searched for compounds, since that takes a look at every word of a field."""
+COMPOUND_SCORE = 0.2
+JOINED_WORDS_BOOST = 0.5
+"""For `wifi` in the place of `wi` or `fi`, each of which it stands for."""
+
 
 @dataclass(frozen=True)
 class And:

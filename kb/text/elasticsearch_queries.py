@@ -9,7 +9,7 @@ from typing import Any
 
 from kb.text import conditions as c
 from kb.text.index import TEXT_FIELDS, Order, SearchDocument
-from kb.text.stems import DEFAULT, stem
+from kb.text.stems import DEFAULT, compound_pattern, stem
 from kb.text.words import Keyword, forms
 
 Json = dict[str, Any]
@@ -106,29 +106,45 @@ def _filter(condition: c.Condition) -> Json:
 def _matching(keyword: Keyword, weights: c.Weights, languages: list[str]) -> Json:
     """The best of a keyword's readings. A query may have as few as 1,024 clauses, so the fields share their filters."""
 
-    def in_fields(kind: str, options: Json, suffix: str = "") -> Json:
-        return _any([{kind: {field + suffix: options | {"boost": weight}}} for field, weight in weights])
+    def in_fields(kind: str, options: Json, suffix: str = "", boost: float = 1) -> Json:
+        return _any(
+            [{kind: {field + suffix: options | {"boost": weight * boost}}} for field, weight in weights]
+        )
 
     def in_languages(query: Json, names: list[str]) -> Json:
         if names == languages:
             return query
         return {"bool": {"must": query, "filter": {"terms": {"language": names}}}}
 
+    queries = [
+        in_fields("term", {"value": spelling}, boost=c.JOINED_WORDS_BOOST if spelling.isalpha() else 1)
+        for spelling in keyword.spellings
+    ]
     if not keyword.is_word:
-        phrases = [in_fields("match_phrase", {"query": " ".join(phrase)}) for phrase in keyword.phrases]
-        return {"dis_max": {"queries": phrases}}
+        return {
+            "dis_max": {"queries": [*queries, in_fields("match_phrase", {"query": " ".join(keyword.phrase)})]}
+        }
     word = keyword.phrase[0]
     roots: dict[str, list[str]] = {}
     for language in languages:
         roots.setdefault(stem(word, language), []).append(language)
-    queries = [
+    queries += [
         in_languages(in_fields("term", {"value": root}, "_stems"), names) for root, names in roots.items()
     ]
     if plurals := [form for form in forms(word) if stem(form, DEFAULT) != stem(word, DEFAULT)]:
         listed = [{"terms": {field: plurals, "boost": weight * _OTHER_FORM}} for field, weight in weights]
         queries.append(in_languages(_any(listed), [DEFAULT]))
-    if keyword.joined:
-        queries.append(in_fields("term", {"value": keyword.joined}))
+    compounding: dict[str, list[str]] = {}
+    for language in languages:
+        if pattern := compound_pattern(word, language):
+            compounding.setdefault(pattern, []).append(language)
+    for pattern, names in compounding.items():
+        compounds = [
+            {"regexp": {field: {"value": pattern, "boost": weight * c.COMPOUND_SCORE}}}
+            for field, weight in weights
+            if field in c.NAMING_FIELDS
+        ]
+        queries.append(in_languages(_any(compounds), names))
     if keyword.typo:  # With a constant score every near word counts, and not just the first 50.
         queries.append(in_fields("fuzzy", {"value": word, "fuzziness": 1, "rewrite": "constant_score"}))
     return {"dis_max": {"queries": queries}} if queries else _any([])

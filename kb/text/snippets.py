@@ -2,14 +2,16 @@
 
 import re
 from collections.abc import Iterable, Iterator, Sequence
+from itertools import groupby
 from typing import NamedTuple
 
-from kb.text.words import Keyword, fold, token_pattern
+from kb.text.words import Keyword, extra_tokens, fold, token_pattern
 
 MAX_TEXT = 200_000
 """How much of a page or a value is searched."""
 WIDTH = 220
 _LEAD = 60
+_JOINED = re.compile(r"(?<!\w)\w+(?:(?:[-./\u2010\u2011]\w+)+|\+\+|#)")
 _CHUNK = re.compile(rf".{{1,{WIDTH}}}\S{{0,40}}", re.DOTALL)
 
 
@@ -27,28 +29,52 @@ def clipped(text: str, width: int = WIDTH) -> str:
 
 class Highlighter:
     def __init__(self, keywords: Sequence[Keyword]) -> None:
-        self._each = [re.compile(f"(?<![a-z0-9])(?:{item.pattern})(?![a-z0-9])") for item in keywords]
+        self._each = [
+            re.compile(item.pattern if item.is_unspaced else f"(?<![a-z0-9])(?:{item.pattern})(?![a-z0-9])")
+            for item in keywords
+        ]
         self._any = re.compile("|".join(item.pattern for item in keywords) or "(?!)")
+        self._unspaced = [item.pattern for item in keywords if item.is_unspaced]
 
     def count(self, text: str) -> int:
         """How many of the keywords a text has."""
-        folded = fold(text)
+        folded = f"{fold(text)} {extra_tokens(text)}"
         return sum(bool(item.search(folded)) for item in self._each) if self._any.search(folded) else 0
 
     def pieces(self, text: str) -> list[Piece]:
-        found, end = [], 0
-        for word in token_pattern().finditer(text) if self._each else ():
-            if self._any.fullmatch(fold(word[0])):
-                found += [Piece(text[end : word.start()], False), Piece(word[0], True)]
-                end = word.end()
-        return [piece for piece in (*found, Piece(text[end:], False)) if piece.text]
+        is_marked = [False] * len(text)
+        for start, end in self._matches(text) if self._each else ():
+            is_marked[start:end] = [True] * (end - start)
+        found, start = [], 0
+        for match, run in groupby(is_marked):
+            end = start + len(list(run))
+            found.append(Piece(text[start:end], match))
+            start = end
+        return found
+
+    def _matches(self, text: str) -> Iterator[tuple[int, int]]:
+        """Where each match starts and ends. They may overlap."""
+        yield from (
+            word.span() for word in token_pattern().finditer(text) if self._any.fullmatch(fold(word[0]))
+        )
+        for word in _JOINED.finditer(text):
+            if any(map(self._any.fullmatch, extra_tokens(word[0]).split())):
+                yield word.span()
+        if self._unspaced:
+            letters = list(map(fold, text))
+            folded, places = "".join(letters), [place for place, item in enumerate(letters) for _ in item]
+            for run in self._unspaced:
+                yield from (
+                    (places[item.start()], places[item.end() - 1] + 1) for item in re.finditer(run, folded)
+                )
 
     def _passages(self, texts: Iterable[str]) -> Iterator[tuple[str, str]]:
         """Folding is slow, so passages are tried first by their lower case, and the rest only if none matches."""
         rest: list[tuple[str, str]] | None = []
         for text in texts:
             for chunk in _CHUNK.findall(text, 0, MAX_TEXT):
-                if self._any.search(chunk.lower()):
+                lower = chunk.lower()
+                if self._any.search(lower) or ("-" in lower and self._any.search(lower.replace("-", ""))):
                     rest = None
                     yield text, chunk
                 elif rest is not None and not chunk.isascii():

@@ -7,7 +7,9 @@ import Stemmer
 
 DEFAULT = "english"
 UNSTEMMED = "none"
-_SHORTEST = 3
+COMPOUNDING = ("da", "de", "nl", "no", "sv")
+"""The languages that write a compound as one word, whose last part says what it is."""
+_SHORTEST, _SHORTEST_LAST_PART = 3, 4
 _ALIASES = {"nb": "no", "nn": "no"}
 _local = threading.local()
 
@@ -35,3 +37,15 @@ def stem(token: str, stemmer: str = DEFAULT) -> str:
     if stemmer not in stemmers:
         stemmers[stemmer] = Stemmer.Stemmer(stemmer)
     return str(stemmers[stemmer].stemWord(token))
+
+
+def compound_pattern(word: str, stemmer: str) -> str:
+    """A regular expression for the compounds that end in a form of a word; empty if there can be none."""
+    if (
+        stemmer not in COMPOUNDING
+        or len(word) < _SHORTEST_LAST_PART
+        or not (word.isascii() and word.isalpha())
+    ):
+        return ""
+    root = stem(word, stemmer)
+    return f"[a-z][a-z][a-z]+({word}|{root if len(root) >= _SHORTEST_LAST_PART else word})(e|n|s|en|er|es|ar|or)?"

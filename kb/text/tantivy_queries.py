@@ -12,7 +12,7 @@ from functools import cached_property, lru_cache
 from tantivy import Index, Occur, Query, Searcher
 
 from kb.text import conditions as c
-from kb.text.stems import DEFAULT, stem
+from kb.text.stems import DEFAULT, compound_pattern, stem
 from kb.text.words import Keyword, forms
 
 _OTHER_FORM = 0.8
@@ -98,8 +98,15 @@ class QueryBuilder:
         )
 
     def _in_field(self, field: str, keyword: Keyword) -> Query:
-        if not keyword.is_word:
-            return Query.disjunction_max_query([self._phrase(field, list(item)) for item in keyword.phrases])
+        words = list(keyword.phrase)
+        queries = self._like_word(field, keyword) if keyword.is_word else [self._phrase(field, words)]
+        for spelling in keyword.spellings:
+            boost = c.JOINED_WORDS_BOOST if spelling.isalpha() else 1
+            queries.append(Query.boost_query(self._term(field, spelling, "freq"), boost))
+        return Query.disjunction_max_query(queries) if queries else Query.empty_query()
+
+    def _like_word(self, field: str, keyword: Keyword) -> list[Query]:
+        """A query for each form of a word, for the compounds that end in it, and for its typos."""
         word = keyword.phrase[0]
         found = self._forms(field, word)
         commonest = max((count for count, _ in found.values()), default=0)
@@ -109,12 +116,16 @@ class QueryBuilder:
             boost = self._idf(commonest) / self._idf(count) * (1 if form == word else _OTHER_FORM)
             query = Query.boost_query(self._term(field, form, "freq"), boost)
             queries.append(self._in_languages(query, languages))
-        if keyword.joined:
-            queries.append(self._term(field, keyword.joined, "freq"))
+        for language in self._languages if field in c.NAMING_FIELDS else ():
+            if pattern := compound_pattern(word, language):
+                compounds = Query.regex_query(self._schema, field, pattern)
+                queries.append(
+                    self._in_languages(Query.const_score_query(compounds, c.COMPOUND_SCORE), [language])
+                )
         if keyword.typo:
             near = Query.fuzzy_term_query(self._schema, field, word)
             queries.append(Query.const_score_query(near, _TYPO_SCORE))
-        return Query.disjunction_max_query(queries) if queries else Query.empty_query()
+        return queries
 
     @cached_property
     def _languages(self) -> dict[str, int]:

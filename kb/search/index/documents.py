@@ -17,16 +17,17 @@ from kb.search.index.batch import Row
 from kb.search.index.fields import add_fields
 from kb.search.index.rows import build_rows
 from kb.search.state import NO_SITE
+from kb.text.alphabets import sort_key
 from kb.text.index import SearchDocument
 from kb.text.snippets import MAX_TEXT
 from kb.text.stems import stemmer_name
 from kb.text.token_columns import spaced_tokens
-from kb.text.words import BREAK, as_tokens, joined_codes
+from kb.text.words import BREAK, indexed_tokens
 from kb.things.fields.table import Fields, read_fields
 from kb.things.gathering import batches
 from kb.things.gathering.labels import Labeller
 from kb.things.gathering.tables import TermTables
-from kb.things.values import text_key, without_markup
+from kb.things.values import without_markup
 from kb.things.vocabulary import capitalised
 from kb.views.view import View
 
@@ -102,7 +103,7 @@ class DocumentMaker:
         title = f"{page_title} {BREAK} {row.other_titles}" if row.named else row.other_titles
         if not has_name and row.kind != Kind.BLANK:
             title += f" {BREAK} {label} {BREAK} {re.sub('(?<=[a-z])(?=[A-Z])', ' ', label)}"
-        language, order = stemmer_name(thing.language), text_key(label)
+        language, order = stemmer_name(thing.language), sort_key(label)
         meanings = self._tables.meanings.classes
         classes = [meanings[id] for id in sorted(thing.classes) if id in meanings]
         kinds = [kind.name for kind in row.description.kinds]
@@ -128,8 +129,8 @@ class DocumentMaker:
             "members": [*thing.members, *thing.variants, *row.other_names],
             "reads": [*row.parts, *thing.pages],
             "links": row.links,
-            "name": as_tokens(f"{name} {BREAK} {joined_codes(name)}".removesuffix(f" {BREAK} ")),
-            "title": as_tokens(without_markup(title)),
+            "name": indexed_tokens(name),
+            "title": indexed_tokens(without_markup(title)),
             "text": row.text[: 2 * MAX_TEXT],
             "page": page_words,
             "linked": row.linked[:MAX_TEXT],

@@ -137,14 +137,15 @@ class Selection:
 
     @cached_property
     def _best(self) -> list[Found]:
-        """Things whose whole label is the query rise a lot."""
+        """Things whose whole label is the query rise a lot. If the match is partial, there are none."""
+        first = self.searcher.reader.search(self.condition, Order("score"), 0, _RERANKED)
         asked = _token_set(f"{self.query.words} {self.query.named}")
 
         def score(found: Found) -> float:
             label = _token_set(found.label)
             return -found.score * (1 + 2 * (len(asked & label) / len(asked | label)) ** 2)
 
-        return sorted(self.searcher.reader.search(self.condition, Order("score"), 0, _RERANKED), key=score)
+        return first if self.match.partial else sorted(first, key=score)
 
 
 def _money_in(paths: Paths) -> list[FieldPath]:
