@@ -58,7 +58,9 @@ class Quantity(NamedTuple):
 
 def readable(text: str) -> str:
     text = without_markup(text)
-    return " ".join((text if text.isprintable() else _CONTROLS.sub(" ", text)).split())
+    if not text.isprintable():
+        return " ".join(_CONTROLS.sub(" ", text).split())
+    return " ".join(text.split()) if "  " in text else text.strip()
 
 
 def lines_of(text: str) -> list[str]:

@@ -19,8 +19,9 @@ _URL = re.compile(r"(?:https?:)?//\S+|www\.\S+", re.IGNORECASE)
 _BYLINE = re.compile(r"^(?:by|von|par|por):? +", re.IGNORECASE)
 _BETWEEN_NAMES = re.compile(r",? (?:and|und|et|y|og|och|en|&) |, ")
 _FULL_NAME = re.compile(r"\S+(?: \S+){1,2}")
-_NO_VALUE = frozenset(("", "-", "n/a", "null", "none", "undefined", "unknown", "[object object]"))
-_TEMPLATE = re.compile(r"\{\{.*\}\}|\$\{.*\}|\$[a-z]\w+|%%.*%%")
+_NO_VALUE = r"|-|n/a|null|none|undefined|unknown|\[object object\]"
+_TEMPLATE = r"\{\{.*\}\}|\$\{.*\}|\$[a-z]\w+|%%.*%%"
+_NO_TEXT = re.compile(f"(?i:{_NO_VALUE}|{_URL.pattern})|{_TEMPLATE}")
 _SEPARATOR = re.compile(r" ?[,;，、] ?")
 _LANGUAGE = re.compile(r"([a-z]{2,3})(?:[-_][a-z0-9]+)*")
 _NAME_PARTS = ("givenname", "additionalname", "familyname")
@@ -33,11 +34,7 @@ def plain_text(value: Value) -> str | None:
     if value.kind <= Kind.IRI:
         return None
     text = readable(value.text)
-    if len(text) <= MAX_NAME and (
-        text.lower() in _NO_VALUE or _TEMPLATE.fullmatch(text) or _URL.fullmatch(text)
-    ):
-        return None
-    return text
+    return None if len(text) <= MAX_NAME and _NO_TEXT.fullmatch(text) else text
 
 
 def plain_texts(values: list[Value]) -> list[str]:
