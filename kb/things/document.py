@@ -1,7 +1,7 @@
 """The things of one document, with no store. The index runs the same choice and the same readers."""
 
 from collections import defaultdict
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from functools import cache
 from typing import NamedTuple
 
@@ -63,6 +63,25 @@ def _renamed(triples: Iterable[Triple], names: dict[Term, Term]) -> list[Triple]
     return [(names.get(s, s), p, names.get(o, o)) for s, p, o in triples] if names else list(triples)
 
 
+class _Nodes(Mapping[int, Node]):
+    """A page's nodes, each read when it is first wanted. No field needs most of them, such as its reviews."""
+
+    def __init__(self, terms: dict[int, dict[str, list[Term]]], read: Callable[[Term], Value]) -> None:
+        self._terms, self._read = terms, read
+        self._known: dict[int, Node] = {}
+
+    def __getitem__(self, id: int) -> Node:
+        if id not in self._known:
+            self._known[id] = {name: list(map(self._read, terms)) for name, terms in self._terms[id].items()}
+        return self._known[id]
+
+    def __iter__(self) -> Iterator[int]:
+        return iter(self._terms)
+
+    def __len__(self) -> int:
+        return len(self._terms)
+
+
 class _Document:
     def __init__(
         self,
@@ -73,32 +92,32 @@ class _Document:
         repeats: list[Triple],
     ) -> None:
         self._origin, self._meanings, self._stated = origin, meanings, stated
-        self._id = cache(term_id)
+        self._id, self._name = cache(term_id), cache(self._name_of)
         self._classes: dict[int, list[int]] = defaultdict(list)
         for subject, predicate, value in (*stated, *inferred):
             if predicate == TYPE:
                 self._classes[self._id(subject)].append(known_id(value))
-        self._nodes = self._read_values(inferred, repeats)
-        self._addresses = {self._id(subject): plain(subject) for subject, _, _ in stated}
+        self._nodes = _Nodes(self._read_terms(inferred, repeats), self._value)
+        self._addresses = {self._id(subject): plain(subject) for subject in {fact[0] for fact in stated}}
 
-    def _read_values(self, inferred: list[Triple], repeats: list[Triple]) -> dict[int, Node]:
+    def _read_terms(self, inferred: list[Triple], repeats: list[Triple]) -> dict[int, dict[str, list[Term]]]:
         """Inferred values count only for a property that the page does not state."""
         stated = grouped(self._stated)
         for key, listed in grouped(repeats).items():
             if key in stated:
                 stated[key] = with_repeats(stated[key], listed)
         heads = _list_heads(stated)
-        nodes: dict[int, Node] = defaultdict(dict)
+        nodes: dict[int, dict[str, list[Term]]] = defaultdict(dict)
         for (subject, predicate), values in stated.items():
             if name := self._name(predicate):
                 holder = heads.get(subject, subject) if predicate == _FIRST else subject
-                nodes[self._id(holder)].setdefault(name, []).extend(map(self._value, values))
-        further: dict[tuple[int, str], set[Value]] = defaultdict(set)
+                nodes[self._id(holder)].setdefault(name, []).extend(values)
+        further: dict[tuple[int, str], set[Term]] = defaultdict(set)
         for subject, predicate, value in inferred:
             if (name := self._name(predicate)) and name not in nodes[self._id(subject)]:
-                further[self._id(subject), name].add(self._value(value))
+                further[self._id(subject), name].add(value)
         for (id, name), others in further.items():
-            nodes[id][name] = sorted(others)
+            nodes[id][name] = sorted(others, key=self._id)
         for id, classes in self._classes.items():
             if any(
                 kind in self._meanings.classes and self._meanings.classes[kind].roles & Role.CHARGE
@@ -107,7 +126,7 @@ class _Document:
                 nodes[id][IS_CHARGE] = []
         return {id: node for id, node in nodes.items() if node}
 
-    def _name(self, predicate: Term) -> str:
+    def _name_of(self, predicate: Term) -> str:
         meaning = self._meanings.properties.get(known_id(predicate))
         return meaning.name if meaning else ""
 
@@ -122,8 +141,9 @@ class _Document:
         origin, properties = self._origin, self._meanings.properties
         statements = [(self._id(s), known_id(p), self._id(o)) for s, p, o in self._stated]
         texts = {id: address for id, address in self._addresses.items() if not address.startswith("_:")}
+        read = {id for id in {fact[1] for fact in statements} if id in properties and is_read(properties[id])}
         for (_, predicate, value), (_, _, term) in zip(statements, self._stated, strict=True):
-            if predicate in properties and is_read(properties[predicate]) and not is_blank(term):
+            if predicate in read and not is_blank(term):
                 texts.setdefault(value, plain(term)[:MAX_READ] if is_literal(term) else plain(term))
         nodes = read_nodes(statements, self._meanings, texts, bool(origin.title))
         self._addresses.setdefault(term_id(own), plain(own))

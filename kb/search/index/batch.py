@@ -13,6 +13,7 @@ from kb.text.words import BREAK
 from kb.things.fields.description import Description
 from kb.things.gathering.descriptions import Descriptions, Gathered
 from kb.things.gathering.paths import STEPS
+from kb.things.meanings import Meanings
 from kb.things.values import without_markup
 
 _AT_ONCE, _VALUES_AT_ONCE = 250, 5000
@@ -55,7 +56,7 @@ class Batch:
     def __len__(self) -> int:
         return len(self._rows)
 
-    def __iter__(self) -> Iterator[list[Row]]:
+    def rows(self, meanings: Meanings) -> Iterator[list[Row]]:
         values, ids = _with_words(self._values), np.asarray(self._rows["id"])
         things = np.searchsorted(ids, self._cells["thing"])
         for start in range(0, len(ids), _AT_ONCE):
@@ -66,7 +67,7 @@ class Batch:
             cells = cells.set_column(0, "thing", pa.array(things[first:end] - start))
             cells = cells.set_column(1, "path", self._spelt(cells["path"]))
             entries = Cells(cells, values, len(text)).entries()
-            described = zip(*self._things.read(start, _AT_ONCE), strict=True)
+            described = zip(*self._things.read(start, _AT_ONCE, meanings), strict=True)
             yield list(map(Row, *described, entries, *(column.to_pylist() for column in columns)))
 
     def _spelt(self, paths: pa.Array) -> pa.DictionaryArray:

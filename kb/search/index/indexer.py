@@ -15,7 +15,8 @@ from kb.perspectives.naming import Use
 from kb.perspectives.perspective import Perspective
 from kb.reasoning.sql import KEY, SAME_AS_ID, TYPE_ID, among, column, scalar
 from kb.record.record import Record
-from kb.search.index.documents import UNSTATED, DocumentMaker
+from kb.search.index.documents import UNSTATED
+from kb.search.index.maker import DocumentMaker
 from kb.search.state import State, Subject
 from kb.text.conditions import EVERYTHING, Tagged, WithId, all_of, any_of
 from kb.text.index import Engine, Order, Reader, SearchDocument

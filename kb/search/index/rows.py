@@ -62,7 +62,7 @@ def build_rows(cursor: Cursor, tables: TermTables, labeller: Labeller) -> Batch:
     follow_paths(cursor)
     labeller.describe(cursor, "SELECT o, NOT address FROM fact UNION ALL SELECT node, true FROM member")
     rows, cells, values = (as_batch(cursor.sql(query).to_arrow_table()) for query in (_ROWS, _CELLS, _VALUES))
-    things = Descriptions(cursor, tables.meanings, values)
+    things = Descriptions(cursor, values)
     steps = (f"step_{depth + 1}" for depth in range(MAX_STEPS))
     drop(cursor, "edge", "fact", "path_fact", "listed", "value", *steps)
     return Batch(things, rows, cells, values, [row.key for row in tables.properties])

@@ -1,6 +1,6 @@
 """All that a thing's fields are read from."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple, TypeAlias, TypeVar
 
@@ -47,7 +47,7 @@ class Description:
     kinds: tuple[Kind, ...]
     origin: Origin
     sources: list[str]
-    nodes: dict[int, Node]
+    nodes: Mapping[int, Node]
     members: list[Node]
     """Its own node, and then those that describe it again."""
     variants: list[Node]

@@ -98,8 +98,8 @@ class Gathered(NamedTuple):
 class Descriptions:
     """The things in the table `result`, in the order of their ids. `values` has the rows of the table `value`."""
 
-    def __init__(self, cursor: Cursor, meanings: Meanings, values: pa.RecordBatch) -> None:
-        self._meanings, self._values = meanings, values.select(["id", "kind", "text", "is_foreign"])
+    def __init__(self, cursor: Cursor, values: pa.RecordBatch) -> None:
+        self._values = values.select(["id", "kind", "text", "is_foreign"])
         self._things = as_batch(cursor.sql(_THINGS).to_arrow_table())
         facts = as_batch(cursor.sql(_FACTS).to_arrow_table())
         self._facts = facts.set_column(2, "name", facts["name"].dictionary_encode())
@@ -108,7 +108,7 @@ class Descriptions:
     def __len__(self) -> int:
         return len(self._things)
 
-    def read(self, start: int, count: int) -> Iterator[tuple[Gathered, Description]]:
+    def read(self, start: int, count: int, meanings: Meanings) -> Iterator[tuple[Gathered, Description]]:
         columns = (values.to_pylist() for values in self._things.slice(start, count).columns)
         things = list(map(Gathered, *columns))
         for thing, nodes in zip(things, self._nodes(start, len(things)), strict=True):
@@ -117,7 +117,7 @@ class Descriptions:
             url = thing.sources[0] if thing.sources else ""
             origin = Origin(url, thing.canonical, thing.title, thing.language, thing.is_about_it)
             members, variants = ([nodes.get(id, {}) for id in ids] for ids in (thing.members, thing.variants))
-            type, kinds = self._meanings.type_and_kinds(thing.classes)
+            type, kinds = meanings.type_and_kinds(thing.classes)
             yield (
                 thing,
                 Description(thing.address, type, kinds, origin, thing.sources, nodes, members, variants),
