@@ -13,7 +13,8 @@ from kb.model.parsing import read_number
 
 _LARGEST_FILE = 20 << 20
 _NO_RATE = ("", "N/A", "-")
-_DATE_FORMATS = ("%Y-%m-%d", "%d %B %Y", "%d.%m.%Y", "%Y/%m/%d")
+_DATE_FORMATS = ("%Y-%m-%d", "%d %B %Y", "%d %b %Y", "%d.%m.%Y", "%Y/%m/%d")
+_DATE_HEADING = re.compile(r'(?:^\W*|[,;\t|] *"?)date"? *([,;\t|])|([,;\t|]) *"?date"? *$', re.IGNORECASE)
 _LAYOUT = (
     "It needs a row `Date,USD,GBP` with currency codes, and under it rows such as `2026-01-31,1.09,0.84`"
 )
@@ -66,25 +67,28 @@ def _from_file(file: Path, version: int) -> Rates:
     is_wide = content.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE))
     lines = content.decode("utf-16" if is_wide else "utf-8-sig", errors="replace").splitlines()
     starts = (
-        (number, match[1])
+        (number, match[1] or match[2])
         for number, line in enumerate(lines)
-        if (match := re.match(r'\W*date"? *([,;\t|])', line, re.I))
+        if (match := _DATE_HEADING.search(line))
     )
     if not (start := next(starts, None)):
         raise UsageError(f"{file} is not a table of exchange rates. {_LAYOUT}.")
     header, *rows = csv.reader(lines[start[0] :], delimiter=start[1], skipinitialspace=True)
-    dated = {
-        _day(row[0], f"{file}, line {number}"): (row, f"{file}, line {number}")
-        for number, row in enumerate(rows, start[0] + 2)
-        if any(cell.strip() for cell in row)
+    header = [name.strip().upper() for name in header]
+    column = next((place for place, name in enumerate(header) if name.endswith("DATE")), 0)
+    places = {
+        f"{file}, line {number}": row for number, row in enumerate(rows, start[0] + 2) if "".join(row).strip()
     }
+    dated = {_day("".join(row[column : column + 1]), place): (row, place) for place, row in places.items()}
     if not dated:
         raise UsageError(f"{file} has no row of exchange rates. {_LAYOUT}.")
     row, place = dated[max(dated)]
     if any(cell.strip() for cell in row[len(header) :]):
         raise UsageError(f"{place} has more rates than there are currencies.")
-    cells = zip((code.strip().upper() for code in header[1:]), map(str.strip, row[1:]), strict=False)
-    rates = {code: _rate(code, text, place) for code, text in cells if text.upper() not in _NO_RATE}
+    cells = [
+        cell for place, cell in enumerate(zip(header, map(str.strip, row), strict=False)) if place != column
+    ]
+    rates = {code: _rate(code, text, place) for code, text in cells if _is_rate(code, text)}
     return Rates(rates | {"EUR": 1.0}, max(dated), f"the rates in {file.name}")
 
 
@@ -95,6 +99,11 @@ def _day(text: str, place: str) -> date:
         except ValueError:
             continue
     raise UsageError(f"{place}: {text[:40]!r} is not a date such as 2026-01-31.")
+
+
+def _is_rate(heading: str, text: str) -> bool:
+    """A column of remarks is passed over; a number under a misspelt code is not."""
+    return text.upper() not in _NO_RATE and (len(heading) == 3 or read_number(text) is not None)
 
 
 def _rate(code: str, text: str, place: str) -> float:

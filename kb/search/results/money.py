@@ -83,11 +83,11 @@ class Amounts:
             )
         yield from self._period_notes()
 
-    def order_notes(self) -> Iterator[str]:
+    def order_notes(self, filtered_in: str) -> Iterator[str]:
+        """`filtered_in` is the currency of a filter on the field, whose notes have told of the rates."""
         if len(self.currencies) > 1:
-            yield from self._conversion_notes(
-                self.usual or next(iter(self.currencies)), "put last", "put last"
-            )
+            notes = self._conversion_notes(self.usual or next(iter(self.currencies)), "put last", "put last")
+            yield from (note for note in notes if not (filtered_in and str(self._rates) in note))
         yield from self._period_notes()
 
     @property

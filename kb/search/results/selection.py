@@ -83,7 +83,12 @@ class Selection:
             for path in _money_in(paths):
                 notes += Amounts(self.searcher, path, self.without(paths)).filter_notes()
         for path in _money_in(self._sort_paths):
-            notes += Amounts(self.searcher, path, self.condition).order_notes()
+            currencies = (
+                item.currency for paths in self.paths for item in _money_in(paths) if item.field is path.field
+            )
+            notes += Amounts(self.searcher, path, self.condition).order_notes(
+                next(filter(None, currencies), "")
+            )
         return list(dict.fromkeys(notes))
 
     @cached_property

@@ -128,6 +128,7 @@ def test_an_order(shop, question, expected):
             "products under 26",
             ["The prices are in USD, CLP, GBP, JPY and RON, and each was compared as it stands."],
         ),
+        ("cheapest products under $26", ["Prices in GBP, JPY and RON were", "1 thing in CLP was left out"]),
         ("sale products under $26", []),
         ("products in stock", ["“in stock” left out 6 things with no availability."]),
         ("jobs over $50k", ["Salaries were compared for a year of full-time work"]),

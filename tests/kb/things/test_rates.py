@@ -54,3 +54,16 @@ def test_a_fault_is_named(tmp_path, content, message):
 def test_a_missing_file_is_named(tmp_path):
     with pytest.raises(UsageError, match="Cannot read the exchange rates"):
         exchange_rates(str(tmp_path / "none.csv"))
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "USD,GBP,Date\n1.25,0.8,2026-01-31\n",
+        "USD;Date;GBP\n1.25;31 Jan 2026;0.8\n",
+        "Date,USD,GBP,Remarks\n2026-01-31,1.25,0.8,checked\n",
+    ],
+)
+def test_columns_may_be_in_any_order_and_have_remarks(tmp_path, text):
+    (file := tmp_path / "rates.csv").write_text(text)
+    assert exchange_rates(str(file)).per_euro == {"USD": 1.25, "GBP": 0.8, "EUR": 1}
