@@ -77,5 +77,7 @@ def _trimmed(cursor: Cursor, labeller: Labeller) -> list[tuple[str, str, str]]:
     named = """SELECT DISTINCT url, label FROM ({}) JOIN own_page USING (thing) JOIN page USING (source)
         JOIN value ON id = thing WHERE rank = 1"""
     return [
-        (*row, cause) for query, cause in things.items() for row in cursor.sql(named.format(query)).fetchall()
+        (url, label, cause)
+        for query, cause in things.items()
+        for url, label in cursor.sql(named.format(query)).fetchall()
     ]

@@ -8,7 +8,6 @@ from typing import NamedTuple
 
 FIRST_FIELDS = ("id", "key", "type", "name")
 LAST_FIELDS = ("description", "url", "site", "image", "language", "fetched", "sources", "guessed")
-COMMON_FIELDS = (*FIRST_FIELDS, *LAST_FIELDS)
 
 
 class Kind(NamedTuple):
