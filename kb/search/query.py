@@ -1,6 +1,7 @@
 """A search, and the URL parameters that spell it."""
 
 import re
+from collections import defaultdict
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from typing import Any, NamedTuple
@@ -10,7 +11,9 @@ from kb.model.errors import UsageError
 MAX_TEXT = 500
 MAX_FILTERS = 40
 MAX_COLUMNS = 20
-OPERATORS = ("is", "has", "min", "max", "with", "without")
+OPERATORS = ("is", "has", "min", "max", "with", "without", "like", "about")
+LOOSE_OPERATORS = ("like", "about")
+"""These are `with`, but also take a thing whose name has the words; or for `about`, any of whose text has."""
 LOCAL_FILES = "local files"
 """What stands for the site of documents that have none."""
 
@@ -37,11 +40,18 @@ class Query:
     """`label` or a path, after `-` for descending order. Empty for the best match first."""
     named: str = ""
     """Keywords that must be in a thing's name or its page's title."""
+    mentions: bool = True
+    """False leaves out the recipes, products and the like that have the keywords only elsewhere on their pages."""
+    other_types: tuple[str, ...] = ()
+    """Classes whose members are left out."""
 
     def __post_init__(self) -> None:
         if (length := len(self.text) + len(self.words) + len(self.named)) > MAX_TEXT:
             raise UsageError(f"A search may have {MAX_TEXT} characters; this one has {length:,}.")
-        if len(self.filters) + len(self.sites) > MAX_FILTERS or len(self.show) > MAX_COLUMNS:
+        if (
+            len(self.filters) + len(self.sites) + len(self.other_types) > MAX_FILTERS
+            or len(self.show) > MAX_COLUMNS
+        ):
             raise UsageError(f"A search may have {MAX_FILTERS} filters and show {MAX_COLUMNS} columns.")
 
     @classmethod
@@ -52,17 +62,34 @@ class Query:
         for name, value in given:
             operator, dot, path = name.partition(".")
             if dot and operator not in OPERATORS:
-                raise UsageError(
-                    f"{name} is not a filter. A filter starts with is., has., min., max., with. or without."
-                )
+                starts = ", ".join(f"{item}." for item in OPERATORS)
+                raise UsageError(f"{name} is not a filter. A filter starts with one of {starts}")
             filters += [Filter(operator, path, value)] if dot else []
-        sites, show = (tuple(value for name, value in given if name == wanted) for wanted in ("site", "show"))
-        text, words, type, sort = (dict(given).get(name, "") for name in ("q", "words", "type", "sort"))
-        return cls(text, words, type, sites, tuple(filters), show, sort, dict(given).get("named", ""))
+
+        def every(wanted: str) -> tuple[str, ...]:
+            return tuple(value for name, value in given if name == wanted)
+
+        last = defaultdict(str, given)
+        if last["mentions"].lower() not in ("", "true", "false"):
+            raise UsageError(f"The parameter mentions must be true or false, not {last['mentions']!r}.")
+        return cls(
+            text=last["q"],
+            words=last["words"],
+            type=last["type"],
+            sites=every("site"),
+            filters=tuple(filters),
+            show=every("show"),
+            sort=last["sort"],
+            named=last["named"],
+            mentions=last["mentions"].lower() != "false",
+            other_types=every("not_type"),
+        )
 
     def parameters(self) -> list[tuple[str, str]]:
         pairs = [
             *(("q", self.text), ("words", self.words), ("named", self.named), ("type", self.type)),
+            ("mentions", "" if self.mentions or not self.words else "false"),
+            *(("not_type", name) for name in self.other_types),
             *(("site", site) for site in self.sites),
             *((f"{operator}.{path}", value) for operator, path, value in self.filters),
             *(("show", path) for path in self.show),
@@ -81,9 +108,7 @@ class Query:
 
     @property
     def is_empty(self) -> bool:
-        return not (
-            self.text or self.words or self.named or self.type or self.sites or self.filters or self.sort
-        )
+        return not self.but(show=()).parameters()
 
 
 def clean(text: str) -> str:

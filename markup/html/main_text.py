@@ -25,6 +25,7 @@ _DESCRIPTIVE = re.compile(r"\b(?:has|with|no|tag|category)\b")
 _WORD_EDGE = re.compile(r"[\W_]+|(?<=[a-z])(?=[A-Z])")
 _OPEN, _CLOSE = "\ufdd0", "\ufdd1"
 _LINK_EDGE = re.compile(f"[{_OPEN}{_CLOSE}]")
+_COMMA = re.compile("[,、，،]")
 _SOME_PROSE = 500
 _MOST_WRAPPERS = 20
 _LINKS_IN_A_LIST = 3
@@ -118,11 +119,14 @@ def text_without_link_lists(tree: Tree) -> str:
             continue
         parts = _LINK_EDGE.split(line)
         linked = [part for part in parts[not inside :: 2] if part.strip()]
+        # A sentence that lists linked names has commas between them, and a menu has none.
+        is_prose = any(map(_COMMA.search, parts[inside::2]))
         if len(parts) > 1:
             inside = line.rfind(_OPEN) > line.rfind(_CLOSE)
         if not (line := " ".join("".join(parts).split())):
             continue
-        if sum(map(len, linked)) + 3 * len(linked) >= 0.8 * len(line) and line not in titles:
+        is_links = sum(map(len, linked)) + 3 * len(linked) >= 0.8 * len(line)
+        if is_links and line not in titles and not is_prose:
             if not clusters or len(lines) - clusters[-1][-1][0] > _LINES_BETWEEN_LINKS + 1:
                 clusters.append([])
             clusters[-1].append((len(lines), len(linked)))

@@ -28,6 +28,10 @@ class Links:
         shown = [(name, str(value)) for name, value in (self._display | display).items() if value]
         return [*self._perspective, *(query or self.query).parameters(), *shown]
 
+    def display_fields(self) -> list[tuple[str, str]]:
+        """What a new question keeps."""
+        return self.fields(Query())
+
     def to(self, query: Query | None = None, **display: object) -> str:
         fields = self.fields(query, **display) + [("view", "cards")] * self._is_home(query, display)
         return self._root + "&".join(map(_encoded, fields))

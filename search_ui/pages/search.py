@@ -16,6 +16,7 @@ from kb.model.threads import in_thread
 from kb.search.answers import Answer, answer
 from kb.search.bounds import read_bound
 from kb.search.query import MAX_TEXT, Query
+from kb.search.questions.carrying import carried
 from kb.search.questions.completion import complete
 from kb.search.questions.starters import starters
 from kb.search.results.chips import range_label
@@ -57,16 +58,19 @@ def search_blueprint(knowledge: KnowledgeBase, settings: ServerSettings) -> Blue
         usable = asked.without(*(item for item in asked.filters if f"{item.operator}.{item.path}" in slips))
 
         def page(searcher: Searcher) -> Response:
-            found = answer(searcher, usable, partial(values_in_order, searcher.record))
+            query, lost = carried(searcher, usable) if request.args.get("switched") else (usable, [])
+            found = answer(searcher, query, partial(values_in_order, searcher.record))
             if format == "csv":
                 return _download(found)
             if request.args.keys() <= {"perspective", "format"} and not wants_json():
                 return _home(knowledge, found)
-            return results_page(found, asked, view, slips)
+            return results_page(found, asked, view, slips, lost)
 
         return searching(knowledge, page)
 
-    def results_page(found: Answer, asked: Query, view: str, slips: dict[str, str]) -> Response:
+    def results_page(
+        found: Answer, asked: Query, view: str, slips: dict[str, str], lost: list[str]
+    ) -> Response:
         links = Links(found.query)
         data: dict[str, Any] = _results(found, view) | {
             "chips": [
@@ -77,6 +81,7 @@ def search_blueprint(knowledge: KnowledgeBase, settings: ServerSettings) -> Blue
                 {"reading": item.text, "total": item.total, "url": links.to(item.query)}
                 for item in found.readings
             ],
+            "notes": [*lost, *found.notes],
             "web_search": settings.web_search + quote_plus(found.web_search()),
             "keywords_unavailable": "",
             "engine_unavailable": knowledge.searchers.outage,
@@ -149,7 +154,6 @@ def _results(found: Answer, view: str) -> dict[str, Any]:
         "reading": found.reading,
         "corrected": found.is_corrected,
         "partial": found.is_partial,
-        "notes": found.notes,
         "catching_up": found.selection.searcher.is_behind(),
         "classes": found.classes(),
         "sites": found.sites(),

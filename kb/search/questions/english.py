@@ -1,5 +1,7 @@
 """The English that questions are asked in. Properties and classes go by their local names, in lower case."""
 
+import re
+
 from kb.things.fields.offers import IN_STOCK, NOT_FOR_SALE
 
 
@@ -152,10 +154,27 @@ MEASURES = {
 """The properties that each kind of amount usually means on things that lack those fields, the likeliest first."""
 WRAPPERS = _names("value minValue amount")
 """Properties that only hold the amount of the one before them."""
+CHEAP = _phrases("cheap, inexpensive, affordable, low price, low priced, low cost")
+"""No one price is cheap for all things, so these only put the cheapest first."""
+VAGUE_BOUNDS = {
+    phrase: (operator, amount, subject)
+    for phrases, operator, amount, subject in (
+        ("quick, speedy", "max", "30 minutes", ""),
+        ("low calorie, low calories, low cal, low in calories", "max", "400 calories", ""),
+        ("high protein, high in protein, protein rich", "min", "20 g", "protein"),
+        ("high fibre, high fiber, high in fibre, high in fiber", "min", "6 g", "fiber"),
+        ("low fat, low in fat", "max", "10 g", "fat"),
+        ("low carb, low carbs, low in carbs", "max", "20 g", "carb"),
+        ("low sugar, low in sugar", "max", "5 g", "sugar"),
+    )
+    for phrase in _phrases(phrases)
+}
+"""The bound that each phrase is taken for, with the name of its property if the unit does not tell."""
 SORTS = {
     phrase: (measure, descending)
     for phrases, measure, descending in (
         ("cheapest, least expensive, lowest price, lowest priced", MONEY, False),
+        (", ".join(CHEAP), MONEY, False),
         ("most expensive, priciest, dearest, highest price, best paid, highest paying", MONEY, True),
         ("best rated, top rated, highest rated, best reviewed, highly rated", RATING, True),
         ("worst rated, lowest rated", RATING, False),
@@ -207,9 +226,21 @@ SAME_PREPOSITION = {
 RANGES = {"by": "agent", "in": "place", "near": "place", "at": "place"}
 """The range that makes any other property fit a preposition."""
 
+NEWS = _phrases("news, news story, news article")
+NOT_NEWS = _names("Recipe Product ScholarlyArticle TechArticle")
+"""Many news sites mark their stories as plain articles. So news is every article that is not also one of these."""
+WORKS_OF = re.compile(
+    r"what (?:did|does|do|has|have) (?P<maker>.+?) "
+    r"(?:(?P<from>publish|published|post|posted)|(?P<by>write|written))\b"
+    r"(?! (?:publish|post|writ))(?P<rest>.*)",
+    re.IGNORECASE,
+)
+"""A question for the works that are `from` or `by` someone."""
+
 SYNONYMS = {
     "jobposting": _phrases("job, vacancy"),
-    "newsarticle": _phrases("news, news story"),
+    "newsarticle": NEWS,
+    "article": NEWS,
     "blogposting": _phrases("blog post, post"),
     "videoobject": _phrases("video"),
     "softwareapplication": _phrases("app"),

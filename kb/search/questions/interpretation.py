@@ -7,8 +7,10 @@ from typing import NamedTuple
 
 from kb.model.terms import Term
 from kb.model.text import counted
+from kb.search.field_paths import PREFIX
 from kb.search.query import Filter, Query
 from kb.search.questions import english
+from kb.search.questions.languages import language_phrases
 from kb.search.questions.lexicon import LONGEST_PHRASE, lexicon_of
 from kb.search.questions.properties import Chooser
 from kb.search.questions.question import Limit, Question
@@ -16,7 +18,7 @@ from kb.search.searcher import Searcher
 from kb.text.conditions import EVERYTHING, Condition, Tagged
 from kb.text.words import STOP_WORDS, Phrase, tokens
 from kb.things.values import DATE
-from kb.things.vocabulary import Path, key_of
+from kb.things.vocabulary import Path, key_of, role_name
 
 _LISTED = re.compile(r"\s*(?:,|&|\band\b|\bnor\b)\s*", re.IGNORECASE)
 _STOCK = {tuple(phrase.split()): values for phrase, values in english.STOCK.items()}
@@ -42,6 +44,8 @@ class Candidate(NamedTuple):
     notes: tuple[str, ...] = ()
     is_sure: bool = False
     """Whether it has a condition that plain keywords would betray, so that it stands even if it finds nothing."""
+    is_incomplete: bool = False
+    """Whether a condition was not applied."""
 
 
 def spans_of(question: Question, known: Mapping[Phrase, object]) -> list[Span]:
@@ -69,13 +73,16 @@ class Interpretation:
         ]
         self._merit = taken.end - taken.start + (0.25 if question.opening > 1 else 0)
         self._notes: list[str] = []
-        self._is_sure = self._is_ordered = False
+        self._is_sure = self._is_ordered = self._is_incomplete = False
+        if taken.phrase[:1] == ("news",) and role_name(term) == "article":
+            self._query = self._query.but(other_types=self._chooser.overlapping(english.NOT_NEWS))
 
     def candidates(self) -> Iterator[Candidate]:
         for limit in self._question.limits:
             if self._is_free(limit.start, limit.end):
                 self._apply(limit)
         self._read_stock()
+        self._read_language()
         before = self._candidate()
         self._read_clauses()
         found, rest = self._candidate(), self._rest()
@@ -97,12 +104,25 @@ class Interpretation:
             having = [item for place, item in enumerate(having) if not place or item[1] != having[0][1]]
             for key, count in having[:2]:
                 is_meant = self._chooser.is_familiar(key) and count > max(self._chooser.called(rest), 1)
-                query = self._query.adding(self._chooser.filter("with", [key], rest))
+                strict, loose = (
+                    self._chooser.filter("with", [key], rest),
+                    self._chooser.loosely("like", [key], rest),
+                )
+                query = self._query.adding(
+                    loose if is_meant and self._chooser.count(loose) > count else strict
+                )
                 yield found._replace(merit=found.merit + (0.2 if is_meant else -0.5), query=query)
 
     def _candidate(self) -> Candidate:
         query = self._query.but(words=f"{self._query.words} {self._rest()}".strip())
-        return Candidate(self._merit, query, tuple(self._notes), self._is_sure)
+        return Candidate(self._merit, query, tuple(self._notes), self._is_sure, self._is_incomplete)
+
+    def _drop(self, start: int, end: int, cause: str) -> None:
+        """Leave a condition out, and say why."""
+        self._notes.append(f"“{self._question.text(start, end)}” was not applied: {cause}.")
+        self._take(start, end, counts=False)
+        self._merit += 0.25
+        self._is_sure = self._is_incomplete = True
 
     def _is_free(self, start: int, end: int) -> bool:
         return self._free.issuperset(range(start, end))
@@ -145,6 +165,8 @@ class Interpretation:
 
     def _subject_of(self, limit: Limit) -> tuple[int, int, str, list[Path]]:
         """A limit with the words beside it that say what it measures: `price under 5`, `20 g of protein`."""
+        if limit.meaning:
+            return limit.start, limit.end, limit.measure, self._paths.get((limit.subject,), [])[:6]
         lower, start = self._question.lower, limit.start
         while start and lower[start - 1] in ("of", "is", "a", "an"):
             start -= 1
@@ -170,7 +192,7 @@ class Interpretation:
         is_sure = limit.is_sure or (start, end) != (limit.start, limit.end)
         path = (
             self._chooser.measured(limit._replace(measure=measure), named)
-            if is_sure or self._has_class or measure != DATE
+            if (is_sure or self._has_class or measure != DATE) and (named or not limit.subject)
             else ""
         )
         if not path:
@@ -180,15 +202,16 @@ class Interpretation:
                     if named
                     else _MISSING.get(measure, "none of these things has such an amount")
                 )
-                self._notes.append(f"“{text}” was not applied: {cause}.")
-                self._take(start, end, counts=False)
-                self._merit += 0.25
+                self._drop(start, end, cause)
             elif self._has_class:
                 self._notes.append(
                     f"“{text}” was searched as words, since none of these things has such an amount."
                 )
-            self._is_sure |= is_sure
             return
+        if limit.meaning:
+            lacking = self._chooser.lacking(path) if limit.descending is None else 0
+            left_out = f", which left out {counted(lacking, 'thing')} with no such amount" if lacking else ""
+            self._notes.append(f"“{text}” was read as {limit.meaning}{left_out}.")
         filters = [
             Filter(operator, path, value)
             for operator, value in (("min", limit.least), ("max", limit.most))
@@ -217,11 +240,28 @@ class Interpretation:
                 if silent:
                     self._notes.append(f"“{text}” left out {counted(silent, 'thing')} with no availability.")
             elif self._has_class:
-                self._notes.append(
-                    f"“{text}” was not applied: none of these things says whether it is in stock."
-                )
-                self._take(span.start, span.end, counts=False)
-                self._merit, self._is_sure = self._merit + 0.25, True
+                self._drop(span.start, span.end, "none of these things says whether it is in stock")
+
+    def _read_language(self) -> None:
+        lower, path = self._question.lower, f"{PREFIX}language"
+        if not any(word == "in" or word.endswith("language") for word in lower):
+            return
+        for start, end, phrase in spans_of(self._question, language_phrases()):
+            # `Prawns in Thai sauce` names no language.
+            goes_on = end in self._free and lower[end] not in (*english.PREPOSITIONS, *english.JOINING, ",")
+            if not self._is_free(start, end) or (goes_on and phrase[-1] != "language"):
+                continue
+            if not self._chooser.has_field("language"):
+                if self._has_class:
+                    self._drop(start, end, "none of these things says what language it is in")
+                continue
+            filters = [Filter("is", path, code) for code in language_phrases()[phrase]]
+            self._query = self._query.adding(*(list(filter(self._chooser.count, filters)) or filters[:1]))
+            self._take(start, end)
+            self._is_sure |= self._has_class
+            if lacking := self._chooser.lacking(path):
+                text = self._question.text(start, end)
+                self._notes.append(f"“{text}” left out {counted(lacking, 'thing')} with no language.")
 
     def _read_clauses(self) -> None:
         """Each run of words is cut at its prepositions and properties, and read from its end."""
@@ -236,7 +276,8 @@ class Interpretation:
                     if span.start < place < span.end <= end and span.start >= run[0]
                 ]
                 named = next((span for span in self._named if span.start == place and span.end < end), None)
-                if named and self._read_property(named, end):
+                # Few pages have the property `about`, so that word is read as a preposition.
+                if named and named.phrase != ("about",) and self._read_property(named, end):
                     end = place
                 elif word in english.PREPOSITIONS and not any(self._fits(span, end) for span in covers):
                     end = place if self._read_preposition(word, place, end) or word not in _WEAK else end
@@ -263,6 +304,8 @@ class Interpretation:
         )
         if not tokens(text) or (word in _WEAK and not follows_class):
             return False
+        if word == "by" and start and self._question.lower[start - 1] == "published":
+            word = "from"
         if word in ("from", "at") and (sites := self._chooser.sites(text)):
             self._query = self._query.but(sites=(*self._query.sites, *sites))
         elif filters := self._filters_for(word, text):
@@ -276,11 +319,7 @@ class Interpretation:
             if self._question.lower[start] in ("without", "excluding", "except") or (
                 word == "without" and self._has_class
             ):
-                self._notes.append(
-                    f"“{said}” was not applied: these things have no list of what they contain."
-                )
-                self._take(start, end, counts=False)
-                self._merit, self._is_sure = self._merit + 0.25, True
+                self._drop(start, end, "these things have no list of what they contain")
             elif (self._has_class and word not in _WEAK) or word == "near":
                 self._notes.append(
                     f"“{said}” was searched as words, since no property of these things has that value."
@@ -297,13 +336,9 @@ class Interpretation:
             return self._contents(word, text, fitting)
         found = chooser.having(text, fitting)
         if word == "about":
-            # Few pages say what they are about, and the words then find more.
-            most = max(found.values(), default=0)
-            return (
-                [chooser.filter("with", list(found), text)]
-                if most and most >= chooser.mentioning(text) * 0.8
-                else []
-            )
+            # The keywords will do, unless a thing only links to its topic.
+            topic = [chooser.loosely("about", list(found), text)] if found else []
+            return [item for item in topic if chooser.count(item) > chooser.mentioning(text)]
         if found:
             return [
                 chooser.filter(

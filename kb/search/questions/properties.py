@@ -17,15 +17,27 @@ from kb.search.results.keywords import in_name, match_keywords
 from kb.search.results.money import Amounts
 from kb.search.results.value_tests import phrases_of
 from kb.search.searcher import Coverage, Searcher
-from kb.text.conditions import Between, Condition, InColumn, Matching, Saying, WithId, all_of, any_of
+from kb.text.conditions import (
+    EVERYTHING,
+    Between,
+    Condition,
+    InColumn,
+    Matching,
+    Not,
+    Saying,
+    Tagged,
+    WithId,
+    all_of,
+    any_of,
+)
 from kb.text.index import Order
 from kb.text.words import keywords, tokens
 from kb.things import roles
 from kb.things.kinds import KINDS
 from kb.things.values import DATE, IRI_MARK, NUMBER
-from kb.things.vocabulary import KEY_LENGTH, MAX_ALTERNATIVES, Path, Step, role_name
+from kb.things.vocabulary import KEY_LENGTH, MAX_ALTERNATIVES, Path, Step, key_of, role_name
 
-_TRIED_PROPERTIES, _MOST_SITES = 30, 5000
+_TRIED_PROPERTIES, _MOST_SITES, _MOST_PATHS = 30, 5000, 2000
 _KIND_NAMES = tuple(kind.name for kind in KINDS)
 _ALL_COUNT = (english.MONEY, english.VOTES)
 """Pages give these under one property or another, so all of them count."""
@@ -130,6 +142,31 @@ class Chooser:
             used.values()
         )
 
+    def lacking(self, path: str) -> int:
+        """How many of the things have no value along a path's alternatives; 0 if they are of no one class."""
+        keys = self._searcher.keys(self._vocabulary.paths(path))
+        if not keys or self._among == EVERYTHING:
+            return 0
+        names = self._searcher.tally(self._among, "paths", _MOST_PATHS).counts
+        valued = InColumn("paths", tuple(name for name in names if name.partition(":")[0] in keys))
+        return self._searcher.count(all_of(self._among, Not(valued)))
+
+    def count(self, item: Filter) -> int:
+        condition = condition_of(self._searcher, self._vocabulary.paths(item.path), [item])
+        return self._searcher.count(all_of(self._among, condition))
+
+    def loosely(self, operator: str, keys: Sequence[str], text: str) -> Filter:
+        return Filter(operator, self._name(*keys[:MAX_ALTERNATIVES]), text)
+
+    def overlapping(self, names: Sequence[str]) -> tuple[str, ...]:
+        """Those of some classes that any of the things are members of."""
+        terms = (term for name in names for term in self._vocabulary.in_use(name, 1)[:1])
+        return tuple(
+            self._vocabulary.name(term)
+            for term in terms
+            if self._searcher.count(all_of(self._among, Tagged((key_of(term),))))
+        )
+
     def has_unconverted_prices(self, path: str) -> bool:
         """Whether some of the things along a path's alternatives have currencies, but no field to compare them by."""
         paths = self._vocabulary.paths(path)
@@ -176,7 +213,8 @@ class Chooser:
         return {key: count for key, count in zip(keys, counts, strict=True) if count}
 
     def mentioning(self, text: str) -> int:
-        return self._searcher.count(all_of(self._among, match_keywords(self._searcher, text).condition))
+        match = match_keywords(self._searcher, text)
+        return 0 if match.partial else self._searcher.count(all_of(self._among, match.condition))
 
     def called(self, text: str) -> int:
         return self._searcher.count(all_of(self._among, in_name(text).condition))
@@ -186,7 +224,7 @@ class Chooser:
 
     def sites(self, text: str) -> list[str]:
         """Those that words name: `seriouseats.com`, or `Serious Eats`."""
-        wanted = {site_named(text.lower()), "".join(tokens(text))}
+        wanted = {site_named(text.lower()), "".join(tokens(text)), "".join(["the", *tokens(text)])}
         sites = self._searcher.tally(self._among, "sites", _MOST_SITES).counts
         return sorted(
             site for site in sites if not wanted.isdisjoint((site, *site.replace("-", "").split(".")[:-1]))

@@ -46,6 +46,10 @@ class Limit(NamedTuple):
     descending: bool | None = None
     """For an order."""
     is_salary: bool = False
+    subject: str = ""
+    """The name of the property that its words imply."""
+    meaning: str = ""
+    """For vague words, what they were taken to mean."""
 
 
 def amount_of(text: str) -> Amount | None:
@@ -86,6 +90,14 @@ def amount_of(text: str) -> Amount | None:
     )
 
 
+def _is_overruled(limit: Limit, limits: list[Limit]) -> bool:
+    is_vague_bound = bool(limit.meaning) and limit.descending is None and not limit.subject
+    return is_vague_bound and any(
+        other.measure == limit.measure and not other.meaning and (other.least or other.most)
+        for other in limits
+    )
+
+
 class Question:
     def __init__(self, text: str, today: date) -> None:
         self.words: list[str] = _WORD.findall(_PER.sub(" /", text.rstrip("?!. ")))
@@ -95,7 +107,12 @@ class Question:
         """How many words at its start ask for nothing."""
         while (found := self._phrase(self.opening, english.OPENINGS)) and found[1] < len(self.words):
             self.opening = found[1]
-        self.limits = list(self._limits())
+        limits = list(self._limits())
+        # In `quick recipes under 45 minutes`, the number says what quick means.
+        self.limits = [
+            item._replace(least="", most="", meaning="") if _is_overruled(item, limits) else item
+            for item in limits
+        ]
 
     def text(self, start: int, end: int) -> str:
         return " ".join(self.words[start:end]).replace(" ,", ",")
@@ -118,6 +135,7 @@ class Question:
         place = self.opening
         while place < len(self.words):
             limit = self._order(place) or self._dates(place) or self._span(place) or self._bound(place)
+            limit = limit or self._vague(place)
             limit = limit and self._for_a_year(limit)
             place = limit.end if limit else place + 1
             yield from [limit] if limit else []
@@ -139,7 +157,30 @@ class Question:
             return None
         measure, descending = english.SORTS[found[0]]
         end = found[1] + (self.lower[found[1] : found[1] + 1] == ["first"])
+        if found[0] in english.CHEAP:
+            return Limit(
+                start, end, measure, is_sure=False, descending=False, meaning="the lowest price first"
+            )
         return Limit(start, end, measure, descending=descending)
+
+    def _vague(self, start: int) -> Limit | None:
+        if not (found := self._phrase(start, english.VAGUE_BOUNDS)):
+            return None
+        operator, text, subject = english.VAGUE_BOUNDS[found[0]]
+        if not (amount := amount_of(text)):
+            return None
+        number = write_number(amount.number)
+        least, most, side = (number, "", "at least") if operator == "min" else ("", number, "up to")
+        return Limit(
+            start,
+            found[1],
+            amount.measure,
+            least,
+            most,
+            is_sure=False,
+            subject=subject,
+            meaning=f"{side} {text}",
+        )
 
     def _dates(self, start: int) -> Limit | None:
         word = self.lower[start]

@@ -5,9 +5,11 @@ from datetime import date
 from itertools import islice
 
 from kb.search.query import Query
+from kb.search.questions import english
 from kb.search.questions.interpretation import Candidate, Interpretation, Span, spans_of
 from kb.search.questions.lexicon import lexicon_of
 from kb.search.questions.question import Question
+from kb.search.results.mentions import in_own_values
 from kb.search.results.selection import Selection
 from kb.search.searcher import Searcher
 from kb.text.conditions import Tagged, WithId, all_of
@@ -18,10 +20,32 @@ MAX_WORDS = 24
 MAX_READINGS = 4
 _TRIED, _CLASSES = 8, 4
 _LAST_RESORT = 0.05
+_ENOUGH = 3
+"""With so many things that have the keywords in their own values, the mere mentions are set aside."""
 
 
 def read(searcher: Searcher, query: Query, today: date | None = None) -> list[Selection]:
     """The readings of a query's text, the likeliest first. The first may find nothing; the others never do."""
+    first, *others = _readings(searcher, _as_works_of(searcher, query), today)
+    if not query.text or not (first.query.words and first.query.mentions) or first.match.partial:
+        return [first, *others]
+    if first.searcher.count(all_of(first.condition, in_own_values(first.match.keywords))) < _ENOUGH:
+        return [first, *others]
+    own = Selection(searcher, first.query.but(mentions=False), first.notes)
+    own.is_incomplete = first.is_incomplete
+    return [own, first, *others] if own.total < first.total else [first, *others]
+
+
+def _as_works_of(searcher: Searcher, query: Query) -> Query:
+    """`What did the Post publish in May` as creative works `from the Post in May`."""
+    if not (match := english.WORKS_OF.fullmatch(query.text)):
+        return query
+    works = "creative works" if searcher.vocabulary.in_use("CreativeWork", 1) and not query.type else ""
+    text = f"{works} {'by' if match['by'] else 'from'} {match['maker']}{match['rest']}".strip()
+    return query.but(text=text)
+
+
+def _readings(searcher: Searcher, query: Query, today: date | None) -> list[Selection]:
     plainly = Selection(searcher, query.but(text="", words=f"{query.words} {query.text}".strip()))
     question = Question(query.text, today or date.today())
     if not 0 < len(question.words) <= MAX_WORDS:
@@ -63,8 +87,10 @@ def read(searcher: Searcher, query: Query, today: date | None = None) -> list[Se
 def _select(searcher: Searcher, candidate: Candidate) -> Selection:
     if candidate.query.is_empty and candidate.notes:
         # All that was asked could not be applied, and to list everything would be no answer.
-        return Selection(searcher, candidate.query.but(words='""'), candidate.notes)
-    return Selection(searcher, candidate.query, candidate.notes)
+        candidate = candidate._replace(query=candidate.query.but(words='""'))
+    selection = Selection(searcher, candidate.query, candidate.notes)
+    selection.is_incomplete = candidate.is_incomplete
+    return selection
 
 
 def _candidates(searcher: Searcher, question: Question, query: Query) -> Iterator[Candidate]:
@@ -76,6 +102,15 @@ def _candidates(searcher: Searcher, question: Question, query: Query) -> Iterato
         if span.start not in limited and span.start >= min(question.opening, 1)
     ]
     options = [(span, term) for span in spans for term in classes[span.phrase][:3]]
+    # The longest name of a class is the one that was meant: `news articles` leaves no keyword.
+    options = [
+        (span, term)
+        for span, term in options
+        if not any(
+            same == term and other != span and other.start <= span.start and span.end <= other.end
+            for other, same in options
+        )
+    ]
     # A class whose members are all parts or furniture is meant only if it is all that was said.
     sizes = {term: searcher.count(Tagged((key_of(term),))) for _, term in options}
     used = sorted(

@@ -96,9 +96,17 @@ def _clauses(selection: Selection) -> Iterator[str]:
             preposition = "in" if first == "city" else preposition
             if preposition:
                 yield f"{preposition} {label}"
-            plain.append(
-                f"{words} {label}"
-                if words.rpartition(" ")[2] in (*PREPOSITIONS, "to")
-                else f"with {words} {label}"
-            )
+            if clause := _as_clause(words, label):
+                plain.append(clause)
     yield from plain
+
+
+def _as_clause(name: str, value: str) -> str:
+    """A property and its value as words that can follow a plural; empty if the name is a verb such as `knows`."""
+    first, last = name.split()[0], name.split()[-1]
+    if first in ("has", "is") or (first.endswith("s") and not first.endswith(("ss", "us"))):
+        return ""
+    if last not in (*PREPOSITIONS, "to"):
+        return f"with {name} {value}"
+    # `Made of oak` can follow a plural, and `member of a club` cannot.
+    return f"{name} {value}" if first.endswith("ed") or first in ("made", "written", "held") else ""

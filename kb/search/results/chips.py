@@ -55,7 +55,10 @@ def chips_of(selection: Selection) -> Iterator[Chip]:
     query, vocabulary = selection.query, selection.searcher.vocabulary
     if selection.classes:
         label = " or ".join(dict.fromkeys(map(vocabulary.class_label, selection.classes)))
-        yield Chip("class", "Class", label, query.but(type=""))
+        yield Chip("class", "Class", label, query.but(type="", other_types=()))
+    for other, terms in zip(query.other_types, selection.other_classes, strict=True):
+        rest = tuple(item for item in query.other_types if item != other)
+        yield Chip("property", "Not", vocabulary.class_label(terms[0]), query.but(other_types=rest))
     for paths, filters in selection.paths.items():
         name, field = vocabulary.short_label(paths[0]), field_of(paths[0])
         bounds = [item for item in filters if item.operator in ("min", "max")]
@@ -64,7 +67,8 @@ def chips_of(selection: Selection) -> Iterator[Chip]:
             text = (
                 label if item.operator == "is" else "without " * (item.operator == "without") + f"“{label}”"
             )
-            yield Chip("property", name, text, query.without(item))
+            title = {"like": f"{name} or name", "about": "About"}.get(item.operator, name)
+            yield Chip("property", title, text, query.without(item))
         if bounds:
             ends, scale = {item.operator: item.value for item in bounds}, scale_of(selection, paths)
             text = range_label(
@@ -76,7 +80,9 @@ def chips_of(selection: Selection) -> Iterator[Chip]:
     for site in query.sites:
         yield Chip("site", "Site", site, query.but(sites=tuple(item for item in query.sites if item != site)))
     if query.words:
-        yield Chip("words", "Words", f"“{query.words}”", query.but(words=""))
+        yield Chip("words", "Words", f"“{query.words}”", query.but(words="", mentions=True))
+        if not query.mentions:
+            yield Chip("property", "Mere mentions", "left out", query.but(mentions=True))
     if query.named:
         yield Chip("property", "Name", f"“{query.named}”", query.but(named=""))
     if (name := query.sort.removeprefix("-")) not in ("", "label"):

@@ -5,7 +5,7 @@ from itertools import pairwise
 
 from kb.search.field_paths import MONEY_FIELDS, FieldPath, field_key, field_of, field_path
 from kb.search.index.fields import NO_CURRENCY
-from kb.search.query import Filter
+from kb.search.query import LOOSE_OPERATORS, Filter
 from kb.search.results.chips import unit_of
 from kb.search.results.choices import Choice, key_choices, values_in_use
 from kb.search.results.filters import condition_of
@@ -158,7 +158,7 @@ def _facet_in_use(selection: Selection, paths: Paths) -> Facet | None:
     operators = {item.operator for item in filters}
     facet = Facet(filters[0].path, searcher.vocabulary.short_label(paths[0]), "values")
     keys = searcher.keys(paths)
-    if operators & {"with", "without"}:
+    if operators & {"with", "without", *LOOSE_OPERATORS}:
         return None
     field = field_of(paths[0])
     if field and field.field.name in MONEY_FIELDS:

@@ -7,7 +7,8 @@ from kb.model.codes import as_gtin
 from kb.model.errors import QueryError
 from kb.model.terms import term_id
 from kb.search.field_paths import FieldPath, field_of, kinds_with
-from kb.search.query import Filter
+from kb.search.query import LOOSE_OPERATORS, Filter
+from kb.search.results.keywords import MAX_KEYWORDS, OWN, in_name
 from kb.search.results.money import Amounts
 from kb.search.results.value_tests import ValueTest, tests_of
 from kb.search.searcher import Searcher
@@ -16,6 +17,7 @@ from kb.text.conditions import (
     Between,
     Condition,
     InColumn,
+    Matching,
     Not,
     Saying,
     Tagged,
@@ -23,7 +25,7 @@ from kb.text.conditions import (
     all_of,
     any_of,
 )
-from kb.text.words import tokens
+from kb.text.words import keywords, tokens
 from kb.things.values import BUCKET_MARK, IRI_MARK
 from kb.things.vocabulary import KEY_LENGTH, Paths
 
@@ -33,6 +35,12 @@ _MOST_KEYS = 50_000
 def condition_of(searcher: Searcher, paths: Paths, filters: Sequence[Filter]) -> Condition:
     """Among alternatives, a path of properties counts only for the things whose kinds lack the fields."""
     require_indexed(paths)
+    if loose := [item for item in filters if item.operator in LOOSE_OPERATORS]:
+        strict = [item for item in filters if item not in loose]
+        return all_of(
+            *(_loosely(searcher, paths, item) for item in loose),
+            condition_of(searcher, paths, strict) if strict else EVERYTHING,
+        )
     others = tuple(path for path in paths if not field_of(path))
     found = [_of_field(searcher, path, filters) for path in filter(None, map(field_of, paths))]
     if others:
@@ -42,6 +50,14 @@ def condition_of(searcher: Searcher, paths: Paths, filters: Sequence[Filter]) ->
         )
         found.append(all_of(*each, without_fields(paths)))
     return any_of(*found)
+
+
+def _loosely(searcher: Searcher, paths: Paths, item: Filter) -> Condition:
+    """Most pages leave an optional property out, so a thing's words may stand in for its value."""
+    stated = condition_of(searcher, paths, [item._replace(operator="with")])
+    if item.operator == "like" or not (wanted := keywords(item.value)):
+        return any_of(stated, in_name(item.value).condition)
+    return any_of(stated, all_of(*(Matching(keyword, OWN) for keyword in wanted[:MAX_KEYWORDS])))
 
 
 def require_indexed(paths: Paths) -> None:

@@ -9,13 +9,14 @@ from kb.search.field_paths import MONEY_FIELDS, FieldPath, field_of
 from kb.search.query import LOCAL_FILES, Filter, Query
 from kb.search.results.filters import condition_of
 from kb.search.results.keywords import Match, in_name, match_keywords
+from kb.search.results.mentions import mere_mentions
 from kb.search.results.money import Amounts
 from kb.search.results.sorting import STATIC_ORDER, ids_in_order
 from kb.search.searcher import Searcher
 from kb.search.state import NO_SITE
-from kb.text.conditions import EVERYTHING, Condition, InColumn, Tagged, WithId, all_of
+from kb.text.conditions import EVERYTHING, Condition, InColumn, Not, Tagged, WithId, all_of
 from kb.text.index import Found, Order
-from kb.text.words import tokens
+from kb.text.words import keywords, tokens
 from kb.things.kinds import KINDS, Kind, kinds_named
 from kb.things.vocabulary import Paths, key_of
 
@@ -30,6 +31,8 @@ class Selection:
         self.query = query
         self.notes = notes
         """What could not be made of the question."""
+        self.is_incomplete = False
+        """Whether the question has a condition that was not applied."""
         self.classes = searcher.vocabulary.resolve(query.type, 1) if query.type else ()
         self._groups: dict[object, Condition] = {}
         self.everything = searcher
@@ -47,11 +50,18 @@ class Selection:
         if query.sites:
             sites = (NO_SITE if site == LOCAL_FILES else site_named(site) for site in query.sites)
             self._groups["site"] = InColumn("sites", tuple(sites))
+        self.other_classes = [searcher.vocabulary.resolve(name, 1) for name in query.other_types]
+        if others := tuple(key_of(term) for terms in self.other_classes for term in terms):
+            self._groups["type"] = all_of(self._groups.get("type", EVERYTHING), Not(Tagged(others)))
         self.match = Match(EVERYTHING, [])
         if query.words:
             self.match = searcher.remember(
                 ("words", query.words), lambda: match_keywords(searcher, query.words)
             )
+            if not query.mentions and not self.match.partial:
+                self._groups["mentions"] = Not(mere_mentions(self.match.keywords))
+        if topics := " ".join(item.value for item in query.filters if item.operator == "about"):
+            self.match = self.match._replace(keywords=self.match.keywords + keywords(topics))
         if query.named:
             named = in_name(query.named)
             both = all_of(self.match.condition, named.condition)

@@ -9,7 +9,7 @@ from kb.model.sites import site_named
 from kb.model.terms import Term, literal, local_name, namespace_of
 from kb.search.bounds import read_amount, read_bound, write_number
 from kb.search.field_paths import field_of
-from kb.search.query import LOCAL_FILES, Filter
+from kb.search.query import LOCAL_FILES, LOOSE_OPERATORS, Filter
 from kb.search.results.chips import scale_of, value_label
 from kb.search.results.selection import Selection
 from kb.search.results.value_tests import TRUTHS, named_term, phrases_of
@@ -114,7 +114,7 @@ class _Writer:
                 yield from self._values(path, chosen, whole=True)
             for item in (item for item in filters if item.operator == "has"):
                 yield from self._values(path, [item.value], whole=False)
-            for item in (item for item in filters if item.operator in ("with", "without")):
+            for item in (item for item in filters if item.operator in ("with", "without", *LOOSE_OPERATORS)):
                 yield from self._words(path, item)
             if bounds := [item for item in filters if item.operator in ("min", "max")]:
                 yield from self._range(path, bounds)
@@ -176,7 +176,7 @@ class _Writer:
         test += f'FILTER(isLiteral({text}) && REGEX(STR({text}), {pattern}, "i"))'
         yield (
             test
-            if item.operator == "with"
+            if item.operator != "without"
             else f"?thing {self.path(path)} {value} . FILTER NOT EXISTS {{ {test} }}"
         )
 
@@ -232,7 +232,7 @@ def as_web_search(selection: Selection) -> str:
         values = [
             value_label(selection, item).replace('"', "")
             for item in filters
-            if item.operator in ("is", "has", "with")
+            if item.operator in ("is", "has", "with", *LOOSE_OPERATORS)
         ]
         if values:
             parts += [vocabulary.label(path[0][-1].terms[0]), " OR ".join(f'"{value}"' for value in values)]

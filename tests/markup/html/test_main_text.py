@@ -36,6 +36,8 @@ def test_surroundings_are_left_out_of_the_main_content_but_not_the_visible_text(
         '<ul class="menu"><li>Kept, with chips</ul><p>More',
         '<p><a href="/a">Kept</a><p>More',
         "<nav>Kept</nav>",
+        '<p>Felt in <a href="/a">Kept</a>, <a href="/b">Leeds</a>, <a href="/c">Scarborough</a><p>More',
+        '<p>県：<a href="/a">Kept</a>、<a href="/b">西町</a>、<a href="/c">東町</a><p>More',
     ],
 )
 def test_content_is_kept(page):
