@@ -27,7 +27,8 @@ def search(
 
     Words that name a class, a property or a thing are read as such, unless `keywords` is set. `reading`
     says how they were read, and `readings` how else they could be. `notes` names the conditions that could
-    not be applied, and `partial` is true if no thing has all the keywords.
+    not be applied, and `partial` is true if no thing has all the keywords. A question that asks for a number
+    also gets `answer`: `{"value"}`, or `{"rows": [{"group", "value"}]}`.
     """
     if limit < 0 or offset < 0:
         raise UsageError(f"The limit and the offset must be 0 or more, not {min(limit, offset)}.")
@@ -98,4 +99,4 @@ def _as_json(answer: "Answer", offset: int, limit: int) -> dict[str, Any]:
         "corrected": answer.is_corrected,
         "partial": answer.is_partial,
         "notes": answer.notes,
-    }
+    } | ({"answer": answer.figures.as_json()} if answer.figures else {})

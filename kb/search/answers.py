@@ -11,8 +11,9 @@ from kb.model.terms import Term, plain, term_id
 from kb.search.bounds import read_currency
 from kb.search.field_paths import MONEY_FIELDS, PREFIX, SEARCH_FIELDS, field_of
 from kb.search.query import Filter, Query
-from kb.search.questions.readings import read
+from kb.search.questions.numbers import read_with_numbers
 from kb.search.results import facets
+from kb.search.results.aggregates import Figures, figures_of
 from kb.search.results.cards import Card, with_pages
 from kb.search.results.chips import Chip, chips_of, in_words
 from kb.search.results.choices import Choice, site_choices, values_in_use
@@ -51,7 +52,7 @@ class Row(NamedTuple):
 
 def answer(searcher: Searcher, query: Query, page_values: PageValues | None = None) -> "Answer":
     """With `page_values`, values along paths have the order of their pages."""
-    selection, *others = read(searcher, _with_fields(searcher, query))
+    selection, *others = read_with_numbers(searcher, _with_fields(searcher, query))
     readings = [Reading(in_words(item), item.total, item.query) for item in others]
     return Answer(selection, readings, page_values)
 
@@ -89,7 +90,13 @@ class Answer:
     @property
     def notes(self) -> list[str]:
         """What could not be applied, and how money was compared."""
-        return [*self.selection.notes, *self.selection.money_notes]
+        of_figures = self.figures.notes if self.figures else ()
+        return list(dict.fromkeys((*self.selection.notes, *self.selection.money_notes, *of_figures)))
+
+    @cached_property
+    def figures(self) -> Figures | None:
+        """The number or numbers that were asked for, if any were."""
+        return figures_of(self.selection, self.query.aggregate) if self.query.aggregate else None
 
     @cached_property
     def _common(self) -> list[Coverage]:

@@ -2,7 +2,7 @@
 
 import re
 from collections import defaultdict
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, replace
 from typing import Any, NamedTuple
 
@@ -14,6 +14,7 @@ MAX_COLUMNS = 20
 OPERATORS = ("is", "has", "min", "max", "with", "without", "like", "about")
 LOOSE_OPERATORS = ("like", "about")
 """These are `with`, but also take a thing whose name has the words; or for `about`, any of whose text has."""
+FUNCTIONS = ("count", "sum", "average", "min", "max")
 LOCAL_FILES = "local files"
 """What stands for the site of documents that have none."""
 
@@ -24,6 +25,16 @@ class Filter(NamedTuple):
     operator: str
     path: str
     value: str
+
+
+class Aggregate(NamedTuple):
+    """A number to work out from the results: one of `FUNCTIONS`, `of` a field unless it is a count, `by` a group."""
+
+    function: str
+    of: str = ""
+    by: str = ""
+    ascending: bool = False
+    """Whether the groups with the lowest values come first."""
 
 
 @dataclass(frozen=True)
@@ -44,6 +55,7 @@ class Query:
     """False leaves out the recipes, products and the like that have the keywords only elsewhere on their pages."""
     other_types: tuple[str, ...] = ()
     """Classes whose members are left out."""
+    aggregate: Aggregate | None = None
 
     def __post_init__(self) -> None:
         if (length := len(self.text) + len(self.words) + len(self.named)) > MAX_TEXT:
@@ -83,6 +95,7 @@ class Query:
             named=last["named"],
             mentions=last["mentions"].lower() != "false",
             other_types=every("not_type"),
+            aggregate=_aggregate(last),
         )
 
     def parameters(self) -> list[tuple[str, str]]:
@@ -95,6 +108,9 @@ class Query:
             *(("show", path) for path in self.show),
             ("sort", self.sort),
         ]
+        if asked := self.aggregate:
+            pairs += [("answer", asked.function), ("of", asked.of), ("by", asked.by)]
+            pairs += [("groups", "ascending")] if asked.ascending else []
         return [(name, value) for name, value in pairs if value]
 
     def but(self, **changes: Any) -> "Query":
@@ -109,6 +125,14 @@ class Query:
     @property
     def is_empty(self) -> bool:
         return not self.but(show=()).parameters()
+
+
+def _aggregate(given: Mapping[str, str]) -> Aggregate | None:
+    if not (function := given["answer"].lower()):
+        return None
+    if function not in FUNCTIONS:
+        raise UsageError(f"The parameter answer must be one of {', '.join(FUNCTIONS)}; not {function!r}.")
+    return Aggregate(function, given["of"], given["by"], given["groups"] == "ascending")
 
 
 def clean(text: str) -> str:

@@ -19,6 +19,7 @@ from kb.search.query import MAX_TEXT, Query
 from kb.search.questions.carrying import carried
 from kb.search.questions.completion import complete
 from kb.search.questions.starters import starters
+from kb.search.results.aggregates import figure_text
 from kb.search.results.chips import range_label
 from kb.search.results.classes import kinds_to_offer
 from kb.search.results.ranges import NEVER_SET
@@ -99,6 +100,8 @@ def search_blueprint(knowledge: KnowledgeBase, settings: ServerSettings) -> Blue
             slips=slips,
             boxes=boxes,
             range_label=range_label,
+            figures=found.figures,
+            figure_text=figure_text,
             never_set=NEVER_SET,
             Query=Query,
         )
@@ -160,6 +163,8 @@ def _results(found: Answer, view: str) -> dict[str, Any]:
         "facets": counting.result(),
         "sparql": found.sparql(),
     }
+    if found.figures:
+        data["answer"] = found.figures.as_json()
     if is_example:
         data["fields"] = found.example_fields()
     if path := request.args.get("find", "").strip():

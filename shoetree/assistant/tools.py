@@ -97,12 +97,19 @@ class Tools:
         offset: Offset = 0,
         perspective: Perspective = WEB,
     ) -> Answer:
-        """Find things by words, each with its main `fields`. Give a hit's id to `facts` for all that is known of it."""
+        """Find things by words, each with its main `fields`. Give a hit's id to `facts` for all that is known of it.
+
+        A question such as "how many kettles under $30" or "average price by brand" also gets an `answer`.
+        """
         found = self._store.search(
             words, perspective, type=type or None, limit=min(limit, MAX_ITEMS), offset=offset
         )
         summary = {"total": found["total"], "reading": _clipped(found["reading"])}
         summary |= {key: _clipped(found[key]) for key in ("notes", "partial") if found[key]}
+        if "answer" in found:
+            summary["answer"] = {
+                key: _clipped(value, key, MAX_ITEMS) for key, value in found["answer"].items()
+            }
         hits = (hit | {"fields": _present(hit["fields"])} for hit in found["hits"])
         return summary | _page("hits", hits, limit, offset, found["total"])
 

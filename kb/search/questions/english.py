@@ -226,11 +226,68 @@ SAME_PREPOSITION = {
 RANGES = {"by": "agent", "in": "place", "near": "place", "at": "place"}
 """The range that makes any other property fit a preposition."""
 
+
+def _meanings(phrases: dict[str, str]) -> dict[str, str]:
+    return {phrase: meaning for meaning, text in phrases.items() for phrase in _phrases(text)}
+
+
+FUNCTION_WORDS = _meanings(
+    {
+        "average": "average, mean, avg",
+        "sum": "total, sum of, sum of the, sum of all, combined",
+        "min": "lowest, minimum, min",
+        "max": "highest, maximum, max",
+    }
+)
+AMOUNT_FIELDS = _meanings(
+    {
+        "price": "price, prices, cost, costs",
+        "salary": "salary, salaries, pay",
+        "rating": "rating, ratings",
+        "rating_count": "number of ratings, number of reviews, reviews",
+        "total_minutes": "time, total time, duration",
+        "prep_minutes": "prep time, preparation time",
+        "cook_minutes": "cook time, cooking time",
+        "calories": "calories, number of calories, calorie count",
+        "servings": "servings, number of servings",
+    }
+)
+"""The fields that a question can ask the sum, the average or an extreme of."""
+GROUP_WORDS = _meanings(
+    {
+        "authors": "author, authors, writer, writers, journalist, journalists",
+        "brand": "brand, brands, manufacturer, manufacturers",
+        "publisher": "publisher, publishers, newspaper, newspapers",
+        "site": "site, sites, website, websites, shop, shops",
+        "type": "type, types, kind, kinds",
+        "category": "category, categories",
+        "color": "colour, colours, color, colors",
+        "currency": "currency, currencies",
+        "availability": "availability",
+        "city": "city, cities",
+        "country": "country, countries",
+        "employer": "employer, employers, company, companies",
+        "organizer": "organizer, organizers, organiser, organisers",
+        **{f"{name}s": f"{name}, {name}s" for name in _names("diet performer director")},
+        **{name: f"{name}, {name}s" for name in _names("cuisine language section venue year month")},
+    }
+)
+COUNT_FILLERS = _phrases(
+    "are there, is there, were there, do you have, do we have, in total, in all, altogether, exist"
+)
+COUNTED_UNITS = _names("minutes hours days grams cups carbs ingredients steps stars")
+CONTAINING = _names("in do does should to for per go")
+"""After `how many eggs`, these show that the eggs are part of something else."""
+EVERYTHING_WORDS = _names("things results items")
+CURRENCY_NAMES = _meanings(
+    {"USD": "usd, dollars", "EUR": "eur, euro, euros", "GBP": "gbp, pounds, sterling", "JPY": "yen"}
+)
+
 NEWS = _phrases("news, news story, news article")
 NOT_NEWS = _names("Recipe Product ScholarlyArticle TechArticle")
 """Many news sites mark their stories as plain articles. So news is every article that is not also one of these."""
 WORKS_OF = re.compile(
-    r"what (?:did|does|do|has|have) (?P<maker>.+?) "
+    r"(?:(?:what|which) )?(?P<works>.+? )??(?:did|does|do|has|have) (?!(?:i|we|you) )(?P<maker>.+?) "
     r"(?:(?P<from>publish|published|post|posted)|(?P<by>write|written))\b"
     r"(?! (?:publish|post|writ))(?P<rest>.*)",
     re.IGNORECASE,

@@ -40,9 +40,12 @@ def _as_works_of(searcher: Searcher, query: Query) -> Query:
     """`What did the Post publish in May` as creative works `from the Post in May`."""
     if not (match := english.WORKS_OF.fullmatch(query.text)):
         return query
-    works = "creative works" if searcher.vocabulary.in_use("CreativeWork", 1) and not query.type else ""
-    text = f"{works} {'by' if match['by'] else 'from'} {match['maker']}{match['rest']}".strip()
-    return query.but(text=text)
+    if works := match["works"] or "":
+        if tuple(tokens(works)[-1:]) not in lexicon_of(searcher).classes:
+            return query
+    elif searcher.vocabulary.in_use("CreativeWork", 1) and not query.type:
+        query = query.but(type="CreativeWork")
+    return query.but(text=f"{works}{'by' if match['by'] else 'from'} {match['maker']}{match['rest']}")
 
 
 def _readings(searcher: Searcher, query: Query, today: date | None) -> list[Selection]:

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 from kb.model.terms import plain, term_id
+from kb.search.aggregate_fields import title_of
 from kb.search.bounds import read_amount
 from kb.search.field_paths import field_of
 from kb.search.query import Filter, Query
@@ -22,14 +23,14 @@ from kb.things.vocabulary import Paths
 
 class Chip(NamedTuple):
     kind: str
-    """`class`, `property`, `site`, `words` or `sort`."""
+    """`class`, `property`, `site`, `words`, `sort` or `answer`."""
     name: str
     value: str
     without: Query
 
     @property
     def text(self) -> str:
-        return self.value if self.kind in ("class", "words") else f"{self.name}: {self.value}"
+        return self.value if self.kind in ("class", "words", "answer") else f"{self.name}: {self.value}"
 
 
 def value_label(selection: Selection, item: Filter) -> str:
@@ -53,6 +54,8 @@ def unit_of(scale: str) -> str:
 
 def chips_of(selection: Selection) -> Iterator[Chip]:
     query, vocabulary = selection.query, selection.searcher.vocabulary
+    if query.aggregate:
+        yield Chip("answer", "Answer", title_of(vocabulary, query.aggregate), query.but(aggregate=None))
     if selection.classes:
         label = " or ".join(dict.fromkeys(map(vocabulary.class_label, selection.classes)))
         yield Chip("class", "Class", label, query.but(type="", other_types=()))

@@ -8,7 +8,7 @@ from kb.model.errors import QueryError
 from kb.model.terms import term_id
 from kb.search.field_paths import FieldPath, field_of, kinds_with
 from kb.search.query import LOOSE_OPERATORS, Filter
-from kb.search.results.keywords import MAX_KEYWORDS, OWN, in_name
+from kb.search.results.keywords import MAX_KEYWORDS, OWN
 from kb.search.results.money import Amounts
 from kb.search.results.value_tests import ValueTest, tests_of
 from kb.search.searcher import Searcher
@@ -55,9 +55,10 @@ def condition_of(searcher: Searcher, paths: Paths, filters: Sequence[Filter]) ->
 def _loosely(searcher: Searcher, paths: Paths, item: Filter) -> Condition:
     """Most pages leave an optional property out, so a thing's words may stand in for its value."""
     stated = condition_of(searcher, paths, [item._replace(operator="with")])
-    if item.operator == "like" or not (wanted := keywords(item.value)):
-        return any_of(stated, in_name(item.value).condition)
-    return any_of(stated, all_of(*(Matching(keyword, OWN) for keyword in wanted[:MAX_KEYWORDS])))
+    # A page's title will not do for a name: it often ends with that of its site.
+    texts = OWN if item.operator == "about" else OWN[:1]
+    words = [Matching(keyword, texts) for keyword in keywords(item.value)[:MAX_KEYWORDS]]
+    return any_of(stated, all_of(*words)) if words else stated
 
 
 def require_indexed(paths: Paths) -> None:

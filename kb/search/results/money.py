@@ -90,6 +90,11 @@ class Amounts:
             yield from (note for note in notes if not (filtered_in and str(self._rates) in note))
         yield from self._period_notes()
 
+    def aggregate_notes(self, wanted: str) -> Iterator[str]:
+        if wanted != NO_CURRENCY:
+            yield from self._conversion_notes(wanted, "left out", "left out")
+        yield from self._period_notes()
+
     @property
     def _noun(self) -> str:
         return "salaries" if self._path.field is SALARY else "prices"

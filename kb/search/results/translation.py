@@ -6,20 +6,26 @@ from collections.abc import Iterator
 from kb.model.namespaces import SCHEMA, XSD
 from kb.model.parsing import write_duration
 from kb.model.sites import site_named
-from kb.model.terms import Term, literal, local_name, namespace_of
+from kb.model.terms import Term, iri, literal, local_name, namespace_of
+from kb.model.text import counted
 from kb.search.bounds import read_amount, read_bound, write_number
 from kb.search.field_paths import field_of
 from kb.search.query import LOCAL_FILES, LOOSE_OPERATORS, Filter
+from kb.search.results.cards import Card
 from kb.search.results.chips import scale_of, value_label
+from kb.search.results.money import Amounts
 from kb.search.results.selection import Selection
 from kb.search.results.value_tests import TRUTHS, named_term, phrases_of
 from kb.text.words import keywords
 from kb.things import roles
 from kb.things.units import BASE_UNITS
-from kb.things.values import DURATION, moment_of
+from kb.things.values import DATE, DURATION, moment_of
 from kb.things.vocabulary import Paths, Step, role_name
 
 _GAP = r"[^\p{L}\p{N}]"
+_MOST_PAGES = 50
+"""The most results whose pages a query lists. It must fit in a link."""
+_DAY = re.compile(r"[0-9]{4}(-[0-9]{2}){0,2}")
 
 _PROPERTIES = {
     name: tuple(tuple(Step((SCHEMA(step),)) for step in path.split("/")) for path in paths.split())
@@ -71,7 +77,7 @@ class _Writer:
         self._known = {namespace: name for name, namespace in selection.searcher.state.prefixes.items()}
         self.prefixes: dict[str, str] = {}
         self._variables = {"thing"}
-        self._scale = ""
+        self._scale, self._is_field = "", False
 
     def term(self, term: Term) -> str:
         namespace, name = namespace_of(term), local_name(term)
@@ -103,13 +109,24 @@ class _Writer:
                 if len(choices) == 1
                 else " UNION ".join(f"{{ {item} }}" for item in choices)
             )
+        for term in (term for terms in selection.other_classes for term in terms):
+            yield f"FILTER NOT EXISTS {{ ?thing a {self.term(term)} }}"
+        can_list = 0 < selection.total <= _MOST_PAGES
+        unseen = ["the keywords"] if selection.query.words or selection.query.named else []
         for asked, filters in selection.paths.items():
             path, self._scale = as_properties(asked), scale_of(selection, asked)
-            if path != asked:
-                label = self._vocabulary.path_label(asked[0])
-                yield f"# {label} is a field, read from several properties. This takes their values as they are."
-            if not path:
+            label, self._is_field = self._vocabulary.path_label(asked[0]), path != asked
+            shortfall = self._shortfall(asked, filters)
+            if can_list and (shortfall or not path):
+                unseen.append(f"the filter on {label}")
                 continue
+            if not path:
+                yield f"# Left out: {label} is not read from facts alone, so SPARQL cannot filter by it."
+                continue
+            if self._is_field:
+                yield f"# Approximate: {label} is read from several properties. This takes their values as written."
+            if shortfall:
+                yield f"# Approximate: {shortfall}"
             if chosen := [item.value for item in filters if item.operator == "is"]:
                 yield from self._values(path, chosen, whole=True)
             for item in (item for item in filters if item.operator == "has"):
@@ -126,14 +143,47 @@ class _Writer:
                 [*[rf"^https?://(www\.)?({hosts})/"][: bool(hosts)], *["^file:"][: LOCAL_FILES in sites]]
             )
             yield f"GRAPH ?page {{ ?thing ?said [] }} FILTER(REGEX(STR(?page), {literal(pattern)}))"
-        for place, keyword in enumerate(keywords(f"{selection.query.words} {selection.query.named}")):
+        if can_list and unseen:
+            yield f"# Approximate: SPARQL cannot apply {' or '.join(unseen)}, so this lists the results' pages."
+            yield from self._pages()
+        else:
+            yield from self._keywords()
+        if selection.query.but(sort="", aggregate=None).is_empty:
+            yield "?thing a [] ."
+
+    def _shortfall(self, paths: Paths, filters: list[Filter]) -> str:
+        """What some filters find that no test of the facts would."""
+        if any(item.operator in LOOSE_OPERATORS for item in filters):
+            return "the search also takes things that have these words elsewhere."
+        field = field_of(paths[0])
+        if field and field.currency:
+            used = Amounts(self._selection.searcher, field, self._selection.without(paths)).currencies
+            if set(used) - {field.currency}:
+                return f"the search converts other currencies to {field.currency}, and this does not."
+        return ""
+
+    def _pages(self) -> Iterator[str]:
+        selection = self._selection
+        found = selection.fetch(selection.ids())
+        cards = [Card(item, self._vocabulary) for item in found]
+        typed = [card for card in cards if card.sources and card.specific_classes]
+        pairs = {(iri(card.sources[0]), self.term(card.specific_classes[0])) for card in typed}
+        if untyped := len(cards) - len(typed):
+            yield f"# Left out: {counted(untyped, 'result')} with no class, such as a page without markup."
+        source, kind = self.variable("source"), self.variable("class")
+        yield f"VALUES ({source} {kind}) {{"
+        yield from (f"  ({page} {term})" for page, term in sorted(pairs))
+        yield "}"
+        yield f"GRAPH {source} {{ ?thing {self.variable('stated')} [] }} ?thing a {kind} ."
+
+    def _keywords(self) -> Iterator[str]:
+        query = self._selection.query
+        for place, keyword in enumerate(keywords(f"{query.words} {query.named}")):
             if not place:
-                yield "# Keywords also match page text, typos and unaccented letters; SPARQL sees only values."
+                yield "# Approximate: keywords also match nested values, page text and other forms of a word."
             text = self.variable("text")
             yield f"?thing {self.variable('has')} {text} ."
             yield f"FILTER(isLiteral({text}) && CONTAINS(LCASE(STR({text})), {literal(' '.join(keyword.phrase))}))"
-        if selection.query.is_empty:
-            yield "?thing a [] ."
 
     def _values(self, path: Paths, values: list[str], whole: bool) -> Iterator[str]:
         terms = [term for value in values if (term := named_term(value)) and term[0] == "<"]
@@ -193,6 +243,9 @@ class _Writer:
             read_bound(item.value, item.operator == "max"),
             "<=" if item.operator == "max" else ">=",
         )
+        if self._is_field and scale == DATE and _DAY.fullmatch(item.value):
+            # A field's date is the local one, which is how its text begins.
+            return f"SUBSTR(STR({value}), 1, {len(item.value)}) {sign} {literal(item.value)}"
         tests = []
         if number is not None and scale == DURATION and 0 <= number < 1e9:
             kind = self.term(XSD("duration"))
@@ -214,8 +267,16 @@ def as_sparql(selection: Selection) -> str:
         *writer.patterns(),
         *(f"OPTIONAL {{ ?thing {writer.path(path)} {name} }}" for name, path in shown.items()),
     ]
+    query = selection.query
     return "\n".join(
         [
+            f"# The search has {counted(selection.total, 'result')}. This has a row for each node, and a page may",
+            "# describe one thing with several nodes, or have some that are no result.",
+            *(
+                ["# It lists the things, and does not work out the answer from them."]
+                if query.aggregate
+                else []
+            ),
             *(f"PREFIX {name}: <{namespace}>" for name, namespace in sorted(writer.prefixes.items())),
             f"SELECT DISTINCT {' '.join(['?thing', *shown])} WHERE {{",
             *(f"  {line}" for line in lines),

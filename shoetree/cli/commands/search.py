@@ -41,6 +41,7 @@ def search(
     if format == ReportFormat.JSON:
         emit_json(found)
     else:
+        _say_answer(found.get("answer", {}))
         _say_results(found, offset)
 
 
@@ -55,7 +56,20 @@ def _at_a_glance(highlights: dict[str, Any] | None) -> str:
     return " · ".join(filter(None, (stars, highlights["price"], *details)))
 
 
+def _say_answer(answer: dict[str, Any]) -> None:
+    from kb.search.results.aggregates import figure_text
+
+    if answer.get("value") is not None:
+        say(figure_text(answer["value"], answer))
+    rows = [(figure_text(row["value"], answer), row["group"]) for row in answer.get("rows", ())]
+    width = max((len(value) for value, _ in rows), default=0)
+    for value, group in rows:
+        say(f"{value:>{width}}  {one_line(group)}")
+
+
 def _say_results(found: dict[str, Any], offset: int) -> None:
+    if "answer" in found and found["hits"]:
+        say("")
     for number, hit in enumerate(found["hits"], offset + 1):
         kinds = f" ({', '.join(hit['kinds'])})" if hit["kinds"] else ""
         say(f"{number:>3}. {one_line(hit['label'] + kinds)}")

@@ -6,9 +6,10 @@ import pytest
 from selectolax.lexbor import LexborHTMLParser
 
 from kb.search.questions.starters import _as_clause
+from kb.search.results.translation import as_sparql
 from search_ui.app import create_app
 from tests.support.knowledge import put
-from tests.support.searching import ENGINES, store_with
+from tests.support.searching import ENGINES, ids_of, select, store_with
 from tests.support.things import SITE, offer, page_of, product, rated
 
 
@@ -84,6 +85,24 @@ def names(found):
 )
 def test_the_results(web, question, expected):
     assert ", ".join(sorted(names(web.search(question)))) == expected
+
+
+@pytest.mark.parametrize(
+    ("question", "remark"),
+    [
+        ("articles about the Severn", "cannot apply the filter on About"),
+        ("chicken", "cannot apply the keywords"),
+        ("news in German", "cannot apply the filter on Language"),
+        ("products under $27", "cannot apply the filter on Price"),
+        ("products in stock", "Availability is read from several properties"),
+        ("news", "The search has 5 results"),
+    ],
+)
+def test_the_sparql_finds_the_results_and_says_where_it_approximates(web, question, remark):
+    selection = select(web, f"q={question}")
+    text = as_sparql(selection)
+    assert {str(row["thing"]) for row in web.query(text)} == set(ids_of(selection)) != set()
+    assert remark in text
 
 
 def test_vague_words_are_explained(web):
