@@ -59,6 +59,7 @@ _EACH = re.compile(
     rf" (?:does|did|has) each {_GROUP}(?: (?:have|sell|write|written|publish|published))?", re.I
 )
 _IN_CURRENCY = re.compile(r",? in (\w+)$")
+_VERB = re.compile(rf"(?<=s )(?:{_either(english.COUNT_VERBS)})(?= (?!been ))", re.IGNORECASE)
 _FILLER = re.compile(rf" (?:{_either(english.COUNT_FILLERS)})\b", re.IGNORECASE)
 
 
@@ -85,6 +86,8 @@ def aggregate_in(text: str) -> Asked | None:
     is_lowest = said["extreme"] in ("fewest", "least", "lowest")
     function = english.FUNCTION_WORDS.get(said["function"]) or ("min" if is_lowest else "max")
     rest = _FILLER.sub("", f" {found['rest']}").strip()
+    if not english.WORKS_OF.fullmatch(rest):
+        rest = _VERB.sub(lambda verb: english.COUNT_VERBS.get(verb[0].lower(), verb[0]), rest, count=1)
     if (currency := currency or later_currency) and field in MONEY_FIELDS:
         field += f":{currency}"
     elif currency:

@@ -275,6 +275,14 @@ GROUP_WORDS = _meanings(
 COUNT_FILLERS = _phrases(
     "are there, is there, were there, do you have, do we have, in total, in all, altogether, exist"
 )
+COUNT_VERBS = _meanings(
+    {
+        "with": "have, contain, use, include, need, call for, are made with",
+        "without": "have no, contain no, do not have, don't have, do not contain, don't contain",
+        "about": "mention, discuss, cover, talk about",
+    }
+)
+"""The preposition that each verb stands for in `how many recipes contain eggs`."""
 COUNTED_UNITS = _names("minutes hours days grams cups carbs ingredients steps stars")
 CONTAINING = _names("in do does should to for per go")
 """After `how many eggs`, these show that the eggs are part of something else."""
