@@ -24,7 +24,7 @@ OPENINGS = _phrases(
 JOINING = frozenset(
     _names(
         """that which is are was were has have having take takes taking ready done made make cooked written
-        published posted happening held located based sold going can i be but and please only"""
+        published posted happening held located based sold going can i be been but and please only"""
     )
 )
 """Words that only lead from one part of a question to the next."""
