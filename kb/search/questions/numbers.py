@@ -84,7 +84,8 @@ def _doubt(selection: Selection, aggregate: Aggregate, text: str) -> str:
 def _counts_something_else(selection: Selection, text: str) -> bool:
     """Whether it asks, say, how many `eggs are in a pancake recipe`, and not how many recipes there are."""
     words = tokens(text)
-    head = list(takewhile(lambda word: word not in STOP_WORDS and word not in english.JOINING, words))
+    small = {*STOP_WORDS, *english.JOINING, *english.PREPOSITIONS}
+    head = list(takewhile(lambda word: word not in small, words))
     if not head or head[-1] not in tokens(f"{selection.query.words} {selection.query.named}"):
         return False
     if head[-1] in (*english.AMOUNT_FIELDS, *english.COUNTED_UNITS):
