@@ -202,8 +202,8 @@ class Store:
             keywords: Take every word as a keyword, and none as a class or a filter.
 
         Returns:
-            `{"total", "hits": [{"id", "label", "types", "sources"}]}`, as `shoetree search --format json`
-            prints it.
+            `{"total", "hits": [{"id", "label", "types", "sources", "fields"}]}`, as `shoetree search --format json`
+            prints it. A question that asks for a number also gets `answer`.
 
         Raises:
             UsageError: `limit` or `offset` is negative.

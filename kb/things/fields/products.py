@@ -6,7 +6,7 @@ from kb.model.codes import as_gtin
 from kb.model.values import Kind
 from kb.things.fields.description import Description, Node, Value
 from kb.things.fields.offers import MAX_RECORDS, Offer, best_offer, offers_of, stated_offers, with_summary
-from kb.things.fields.texts import name, node_name, text_in
+from kb.things.fields.texts import joined_tags, name, node_name, text_in
 
 _GTINS = ("gtin", "gtin13", "gtin14", "gtin12", "gtin8", "isbn")
 _SHORTEST_UPC = 11
@@ -134,4 +134,4 @@ def isbn(thing: Description) -> str | None:
 def color(thing: Description) -> str | None:
     if _is_first_variant(thing):
         return _only([item.color for item in thing.once(stock).variants])
-    return thing.first(("color",), name)
+    return thing.first(("color",), joined_tags)

@@ -104,7 +104,7 @@ _TABLE = (
     Field("gtin", _T.TEXT, "GTIN", products.gtin),
     Field("mpn", _T.TEXT, "MPN", products.mpn),
     Field("isbn", _T.TEXT, "ISBN", products.isbn),
-    Field("color", _T.TEXT, "Colour", products.color),
+    Field("color", _T.TAGS, "Colour", products.color),
     Field("category", _T.TAGS, "Category", _first("recipeCategory category", texts.joined_tags)),
     Field("offers", _T.OFFERS, "Offers", lambda thing: offers.as_records(thing.once(products.stock).offers), False),
     Field("variants", _T.VARIANTS, "Variants", products.variant_records, False),

@@ -134,6 +134,8 @@ def test_results_and_facet_counts_agree_with_sparql(store, seed):
         selection = select(store, "type=Product")
     searches = {"type=Product": selection.total}
     searches["type=Product&max.offers/price=20"] = select(store, "type=Product&max.offers/price=20").total
+    brands = (f"type=Product&is.brand=<{NS}b{number}>".replace("#", "%23") for number in range(3))
+    searches |= {parameters: select(store, parameters).total for parameters in brands}
     # The field `price` is that of the cheapest offer, which SPARQL only approximates.
     for facet in (
         item for item in property_facets(selection, common_paths(selection)) if item.label != "Price"
@@ -150,7 +152,10 @@ def test_results_and_facet_counts_agree_with_sparql(store, seed):
     for parameters, count in searches.items():
         narrowed = select(store, parameters)
         expected = {str(row["thing"]) for row in store.query(as_sparql(narrowed))}
-        assert (set(ids_of(narrowed)), count) == (expected, len(expected)), parameters
+        found = set(ids_of(narrowed))
+        assert len(found) == count, parameters
+        # The field `brand` is the first of several, and SPARQL takes any.
+        assert found <= expected if "thing:brand" in parameters else found == expected, parameters
 
 
 def kettles(store, count, start=0):
