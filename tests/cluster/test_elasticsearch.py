@@ -12,7 +12,7 @@ import shoetree
 from kb.knowledge import KnowledgeBase
 from kb.settings import KnowledgeSettings
 from kb.text import elasticsearch_index
-from kb.text.conditions import EVERYTHING, Starting, any_of
+from kb.text.conditions import EVERYTHING, Tagged, any_of
 from kb.text.elasticsearch_client import connect
 from kb.text.elasticsearch_queries import MAPPINGS
 from kb.text.index import Order, RefusedQueryError, TextUnavailableError
@@ -105,7 +105,7 @@ def test_failed_and_killed_rebuilds_leave_no_index_behind(store, engine):
 
 
 def test_too_many_clauses_are_no_outage(store):
-    clauses = any_of(*(Starting("name", f"k{number}") for number in range(30_000)))
+    clauses = any_of(*(Tagged((f"k{number}",)) for number in range(17_000)))
     with pytest.raises(RefusedQueryError, match="fewer words"):
         store.knowledge.searchers.run("web", lambda searcher: searcher.reader.ids(clauses, 1))
     assert not list(store.path.glob("views/things-*/*"))

@@ -183,7 +183,7 @@ def test_real_recipes(page, real):
     choose(page, "perspective", "schema")
     follow(page, "Remove “chiken”")
     assert_accessible(page)
-    option = page.get_by_role("region", name="Rating value").locator(".option").last
+    option = page.get_by_role("region", name="Rating", exact=True).locator(".option").last
     promised = int(option.locator(".count").inner_text())
     follow(option.locator(".."), option.inner_text().split("\n")[0])
     assert total(page) == promised

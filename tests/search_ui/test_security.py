@@ -106,7 +106,7 @@ def test_the_policy_allows_nothing_inline_or_foreign(store):
     [
         ({}, "at least one URL"),
         ([], "Send an object"),
-        ({"urls": "http://127.0.0.1/", "depth": "deep"}, "depth must"),
+        ({"urls": "http://127.0.0.1/", "depth": "deep"}, "depth: Give a whole number"),
     ],
 )
 def test_a_bad_crawl_is_refused_before_it_starts(store, plan, cause):

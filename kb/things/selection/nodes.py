@@ -208,7 +208,8 @@ def _is_thing(node: Node, inward: _Links | None, is_page: bool) -> bool:
         return False
     if node.roles & Role.TYPED:
         return True
-    is_link = node.facts <= _LINK_FACTS or not node.says_more
+    # A fragment that nothing links to was made up to describe something.
+    is_link = (node.facts <= _LINK_FACTS or not node.says_more) and (bool(inward) or "#" not in node.address)
     if is_page and is_link and not (inward and inward.is_claimed):
         return False
     return (node.is_informative or not is_page) and (node.has_text or bool(node.address))

@@ -149,3 +149,8 @@ def test_a_page_without_markup_is_about_nothing_and_data_has_no_main_entity():
 def test_opengraph_describes_its_own_page_whatever_its_base():
     head = f'<base href="{SITE}"><meta property="og:type" content="product"><meta property="og:title" content="Mug">'
     assert extracted(title="Mug", head=head).thing.id == URL
+
+
+def test_an_untyped_node_is_a_thing_unless_it_only_names_a_link():
+    tagged = {"@id": "#it", "name": "Crème", "about": {"@id": "/tags/milk#tag", "name": "Milk"}}
+    assert {thing.name for thing in extracted(tagged, title="Page").things} - {"Page"} == {"Crème"}
