@@ -3,7 +3,7 @@
 import re
 from collections import defaultdict
 from collections.abc import Callable, Collection, Iterable, Mapping
-from functools import cache, cached_property, partial
+from functools import cached_property
 from typing import Any, NamedTuple
 
 from kb.model.errors import QueryError, did_you_mean
@@ -28,16 +28,6 @@ class Use(NamedTuple):
 
     term: Term
     is_class: bool
-
-
-class _LazyText:
-    """A message that is made only if it is read. Suggestions are slow, and many callers only try a name."""
-
-    def __init__(self, make: Callable[[], str]) -> None:
-        self._make = cache(make)
-
-    def __str__(self) -> str:
-        return self._make()
 
 
 class Naming:
@@ -130,6 +120,10 @@ class Naming:
             return f"{owner.name if owner.name in prefixes else prefixes[-1]}:{name}"
         return f"{owner.name}:{name}" if owner.language == "shoe" else term
 
+    def knows(self, name: str) -> bool:
+        """For trying a name: the suggestions in the error of `resolve` take a comparison with every term."""
+        return bool(self._lookup(name))
+
     def resolve(self, name: str, arity: int | None = None) -> list[Term]:
         """The terms that a name means: a bare name, a prefix chain, `prefix:name` or `<IRI>`.
 
@@ -137,7 +131,7 @@ class Naming:
         """
         found = self._lookup(name)
         if not found:
-            raise QueryError(_LazyText(partial(self._unknown, name)))
+            raise QueryError(self._unknown(name))
         fitting = [term for term in found if arity in self.arities.get(term, {arity}) or arity is None]
         if not fitting:
             counts = sorted({count for term in found for count in self.arities[term]})

@@ -36,7 +36,8 @@ class TermReader(TermHierarchy):
         for term in classes | properties:
             for name in {local_name(term), self._naming.shorten(term), *self._prefixed(term)} - names.keys():
                 with suppress(QueryError):
-                    names[name] = self._naming.resolve(name)
+                    if self._naming.knows(name):
+                        names[name] = self._naming.resolve(name)
         return Vocabulary(found[0], found[1], names, self._naming.resolve)
 
     @staticmethod
