@@ -81,7 +81,7 @@ class TermReader(TermHierarchy):
     def _name(self, term: Term) -> str:
         bare = local_name(term)
         try:
-            fits = set(map(self.usual, self._naming.resolve(bare))) == {term}
+            fits = self._naming.knows(bare) and set(map(self.usual, self._naming.resolve(bare))) == {term}
         except QueryError:
             fits = False
         name = bare if fits else self._naming.shorten(term)

@@ -12,7 +12,7 @@ import pytest
 from filelock import FileLock
 
 import shoetree
-from kb.search.index import documents, indexer
+from kb.search.index import indexer, maker
 from kb.search.results.facets import common_paths, property_facets
 from kb.search.results.translation import as_sparql
 from kb.text.tantivy_index import TantivyEngine
@@ -221,14 +221,14 @@ def test_progress_goes_by_the_things_that_were_indexed(store, monkeypatch):
 
 def test_a_batch_is_freed_once_it_is_indexed(store, monkeypatch):
     kettles(store, 8)
-    alive, counts, build_rows = weakref.WeakSet(), [], documents.build_rows
+    alive, counts, build_rows = weakref.WeakSet(), [], maker.build_rows
 
     def watched(*arguments):
         alive.add(batch := build_rows(*arguments))
         counts.append(len(alive))
         return batch
 
-    monkeypatch.setattr(documents, "build_rows", watched)
+    monkeypatch.setattr(maker, "build_rows", watched)
     monkeypatch.setattr(batches, "_BATCH_SHARE", 3e-5)
     gc.disable()
     try:

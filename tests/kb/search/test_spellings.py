@@ -17,7 +17,7 @@ PAGES = [
     page("Wi-Fi router"),
     page("WiFi repeater"),
     page("Desk lamp", description="It joins any Wi\u2011Fi network."),
-    page("Radio", text="Plays over wi-fi."),
+    html_page("Radio", text="Plays over wi-fi."),
     page("Vue.js handbook"),
     page("Vuejs course"),
     page("Pancakes", description="Take butter, milk and 1-2 eggs, at 2.5 degrees."),
