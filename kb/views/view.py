@@ -10,7 +10,7 @@ Every column is a BIGINT from `kb.model.terms.term_id` unless it says otherwise;
 | `about('table')` | the rows of `merged` whose subjects are a table's `s`; quick for many, if they are new |
 | `same(id, representative)` | every name of a thing that has several, the representative included |
 | `stated(s, p, o, source)` | what documents say; `source` is the id of the document's URL as an IRI |
-| `stated_in('table')` | the facts of a table's `source`s, each with its `position` in that document |
+| `stated_in('table')` | what a table's `source`s state, with each fact's `position`; not what joins a page's keys |
 | `repeats(s, p, o, source, position)` | the whole of each list that holds a value more than once |
 | `stated_about('table')` | the rows of `stated` whose subjects are a table's `id`; quick for many, if they are new |
 | `sources(source, url, site, canonical)` | the documents of the admitted sites; `canonical` may be empty |

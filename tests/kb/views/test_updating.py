@@ -7,6 +7,7 @@ import pytest
 
 import shoetree
 from kb.model import terms
+from kb.reasoning.sql import SAME_AS_ID
 from kb.views import stated_files, tiers
 from kb.views.generations import GenerationWriter
 from tests.support.knowledge import all_facts, as_if_large, load, put
@@ -72,7 +73,10 @@ def test_what_a_crawl_brings_is_never_reasoned_from_nothing(store, tmp_path, mon
             )
             for quick, plain in (
                 ("about('few')", "merged SEMI JOIN few USING (s)"),
-                ("(SELECT s, p, o, source FROM stated_in('few'))", "stated SEMI JOIN few USING (source)"),
+                (
+                    f"(SELECT s, p, o, source FROM stated_in('few')) WHERE p != {SAME_AS_ID}",
+                    f"stated SEMI JOIN few USING (source) WHERE p != {SAME_AS_ID}",
+                ),
                 ("terms_of('few')", "terms SEMI JOIN few USING (id)"),
             ):
                 found, expected = (
