@@ -105,6 +105,7 @@ function listen() {
   // Left by the wrapper's page, which comes here once it has added its claims.
   announce(sessionStorage.getItem("message") ?? "");
   sessionStorage.removeItem("message");
+  byId("save").disabled = false;
   document.addEventListener("keydown", onKey);
   document.addEventListener("click", (event) => {
     const action = event.target.closest("[data-action]")?.dataset.action;

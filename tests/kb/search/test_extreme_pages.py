@@ -119,18 +119,19 @@ def trimmed(store):
 
 
 @pytest.mark.parametrize("engine", ENGINES)
-def test_an_extreme_page_changes_nothing_for_another_site(engine, tmp_path):
+def test_extreme_pages_change_nothing_for_another_site(engine, tmp_path):
     chance = random.Random(engine)
     with store_with(engine, tmp_path / "store", memory_limit=512) as store:
         put_kettles(store)
         before = answers(store)
         assert [each["total"] for each in before] == [20, 6, 20, 8, 20]
         assert all(each["facets"] for each in before)
-        for shape in (wide, deep, cyclic, repeated, layered):
-            put(store, ODD, page_of(*shape(chance), title="Odd"))
-            index_under_the_cap(store)
-            assert len(store.things("odd")) > 0, shape.__name__
-            assert answers(store) == before, shape.__name__
+        shapes = (wide, deep, cyclic, repeated, layered)
+        for shape in shapes:
+            put(store, ODD + shape.__name__, page_of(*shape(chance), title="Odd"))
+        index_under_the_cap(store)
+        assert len({thing.sources[0] for thing in store.things("odd")}) == len(shapes)
+        assert answers(store) == before
 
 
 def test_a_page_with_a_million_paths_is_trimmed_and_found(either_store):
