@@ -4,6 +4,7 @@ import subprocess
 import sys
 from pathlib import Path
 
+import duckdb
 import pytest
 from hypothesis import HealthCheck, settings
 
@@ -15,6 +16,12 @@ for name in [name for name in os.environ if name.startswith("SHOETREE_")]:
         del os.environ[name]
 # Or a test's crawl would wait for the other tests, and one in this process would slow all that follow.
 os.environ["SHOETREE_CRAWL_NICENESS"] = "0"
+# The tests keep every core busy, so pools of threads only cost time. The commands that they start keep DuckDB's.
+os.environ["OPENBLAS_NUM_THREADS"] = "1"
+_connect = duckdb.connect
+duckdb.connect = lambda *given, config=(), **more: _connect(
+    *given, config={"threads": 1, **dict(config)}, **more
+)
 
 settings.register_profile(
     "seeded", derandomize=True, deadline=None, database=None, suppress_health_check=list(HealthCheck)
